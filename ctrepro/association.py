@@ -1,0 +1,58 @@
+"""Measures of how strongly two factors are associated."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .convert import as_table
+from .errors import TableError
+
+__all__ = ["Estimate", "kendall_tau_b"]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A measure of association with its large-sample standard error."""
+
+    name: str
+    statistic: float
+    standard_error: float
+
+    def __repr__(self) -> str:
+        return f"{self.name} = {self.statistic:.4g}, standard error {self.standard_error:.4g}"
+
+
+def kendall_tau_b(table: Any) -> Estimate:
+    """Kendall's tau-b of a two-way table with ordered levels, and its delta-method error.
+
+    The error is that of a multinomial sample and does not assume independence. It runs too small
+    in small samples (Agresti and Wackerly 1977, Table 3), so test with `independence_test`.
+
+    Examples
+    --------
+    >>> kendall_tau_b([[6, 4, 2], [4, 4, 4], [2, 4, 6]])
+    Kendall tau-b = 0.2963, standard error 0.1369
+    """
+    table = as_table(table).drop_empty()[0]
+    if table.ndim != 2 or min(table.shape) < 2:
+        raise TableError(
+            f"tau-b needs two factors with two or more occupied levels each, not {table.description}"
+        )
+    n, p = table.total, table.counts / table.total
+
+    def signed_sums(x: np.ndarray, axis: int) -> np.ndarray:
+        return 2 * x.cumsum(axis) - x - x.sum(axis, keepdims=True)
+
+    # The share of subjects concordant with each cell, less the share discordant with it.
+    balance = signed_sums(signed_sums(table.counts, 0), 1) / n
+    rows, columns = (table.counts.sum(axis, keepdims=True) for axis in (1, 0))
+    untied_rows, untied_columns = (float((x / n * (n - x) / n).sum()) for x in (rows, columns))
+    root = math.sqrt(untied_rows * untied_columns)
+    tau = float((p * balance).sum()) / root
+    gradient = 2 * balance / root + tau * (rows / untied_rows + columns / untied_columns) / n
+    variance = float((p * (gradient - (p * gradient).sum()) ** 2).sum()) / n
+    return Estimate("Kendall tau-b", max(-1.0, min(1.0, tau)), math.sqrt(variance))

@@ -1,0 +1,1 @@
+"""Ways to find the tail of a reference set. They take plain arrays and know nothing of labels."""

@@ -1,0 +1,102 @@
+"""Exact tails with one degree of freedom, in a time that does not grow with the total.
+
+The tables lie on a line, ``observed + t * move``. A search finds the steps `t` where each tail
+begins, and each tail is summed outwards from there.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .ordering import Ordering
+from .reference import Reference
+from .tail import Tail, Threshold
+
+__all__ = ["line_tail"]
+
+SHORT = 400  # terms that are simply added up
+DECAY = 45  # a sum stops where its terms have fallen by exp(-DECAY)
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
+# Euler and Maclaurin: a sum from 0 is the integral from -1/2, plus these multiples of the terms at
+# -3, ..., 2, which are its first, third and fifth central differences there.
+_EDGE = (
+    np.array([0, 0, -1, 1, 0, 0]) / 24
+    - np.array([0, -1, 3, -3, 1, 0]) * 17 / 5760
+    + np.array([-1, 5, -10, 10, -5, 1]) * 367 / 967680
+)
+
+
+def line_tail(reference: Reference, observed: np.ndarray, ordering: Ordering) -> Tail:
+    """The tail for a table with two or four cells, under a convex ordering."""
+    line = _Line(reference, observed)
+    short = line.last - line.first < SHORT
+    t = np.arange(line.first, line.last + 1) if short else line.landmarks()
+    scores = ordering.score(line.tables(t))
+    at = Threshold.around(scores[t == 0][0], ordering.scale)
+    if short:
+        chance = np.exp(reference.log_probability(line.tables(t)))
+        return Tail(chance[scores >= at.low].sum(), chance[scores > at.high].sum())
+    while True:
+        grade = (scores >= at.low).astype(int) + (scores > at.high)
+        gaps = np.flatnonzero((grade[1:] != grade[:-1]) & (t[1:] - t[:-1] > 1))
+        if not gaps.size:
+            break
+        t = np.union1d(t, np.linspace(t[gaps], t[gaps + 1], 65).astype(np.int64))
+        scores = ordering.score(line.tables(t))
+    inside = [t[grade < level].tolist() for level in (1, 2)]
+    ends = [end for run in inside if run for end in ((run[0] - 1, -1), (run[-1] + 1, 1))]
+    mass = iter(line.masses(ends))
+    return Tail(*(next(mass) + next(mass) if run else 1.0 for run in inside))
+
+
+class _Line:
+    def __init__(self, reference: Reference, observed: np.ndarray) -> None:
+        self.reference, self.observed = reference, observed
+        moves = [1, -1, -1, 1][: observed.size]
+        self.move = np.array(moves).reshape(observed.shape)
+        counts, expected = observed.ravel().tolist(), reference.expected.ravel().tolist()
+        self.cells = list(zip(counts, expected, moves, strict=True))
+        self.first = -min(x for x, _, move in self.cells if move > 0)
+        self.last = min(x for x, _, move in self.cells if move < 0)
+        self.centre = expected[0] - counts[0]
+        self.sd = sum(1 / e for e in expected) ** -0.5
+
+    def tables(self, t: np.ndarray) -> np.ndarray:
+        return self.observed + np.multiply.outer(t, self.move)
+
+    def landmarks(self) -> np.ndarray:
+        """The ends, and the steps near the observed table, the centre and the mirror image."""
+        centre, mirror = round(self.centre), round(2 * self.centre)
+        near = {-1, 0, 1, *range(centre - 2, centre + 3), *range(mirror - 16, mirror + 17)}
+        return np.array(
+            [self.first, *sorted(t for t in near if self.first < t < self.last), self.last]
+        )
+
+    def masses(self, ends: list[tuple[int, int]]) -> list[float]:
+        """For each (t, way), the chance of step t and of all beyond it in that direction."""
+        # A tail that holds the centre is found as 1 less the opposite one.
+        outward = [(t, way) if (t - self.centre) * way > -1 else (t - way, -way) for t, way in ends]
+        rules = [self._rule(*end) for end in outward]
+        nodes, weights = (np.concatenate(part) for part in zip(*rules, strict=True))
+        terms = weights * np.exp(self.reference.log_probability(self.tables(nodes)))
+        owner = np.repeat(np.arange(len(rules)), [len(rule[0]) for rule in rules])
+        sums = np.bincount(owner, terms, len(rules))
+        return [s if a == b else 1 - s for s, a, b in zip(sums, ends, outward, strict=True)]
+
+    def _rule(self, start: int, way: int) -> tuple[np.ndarray, np.ndarray]:
+        """Steps and weights that sum the chances from `start` outwards."""
+        length = float((self.last - start if way > 0 else start - self.first) + 1)
+        if length > 1:
+            slope = sum(
+                math.log((x + start * move + 1) / e if move == way else e / (x + start * move))
+                for x, e, move in self.cells
+            )
+            length = min(length, 10 * self.sd + 40, DECAY / max(slope, 1e-12) + 2)
+        if length <= SHORT:
+            steps = np.arange(max(length, 0))
+            return start + way * steps, np.ones(len(steps))
+        steps = np.concatenate([np.arange(-3, 3), (_NODES + 1) * length / 2 - 0.5])
+        return start + way * steps, np.concatenate([_EDGE, _WEIGHTS * length / 2])

@@ -1,0 +1,104 @@
+"""Before any table is built: the cost of each cell, bounds on the cost of the rest, the split."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...errors import BudgetError
+from ..ordering import Cells
+from .records import Curves
+
+MAX_POINTS = 8_000_000  # of all the cost curves of one table
+
+
+def too_large() -> BudgetError:
+    return BudgetError("the exact answer needs more memory than is set aside, whatever max_work is")
+
+
+def reach(mean: np.ndarray | float, floor: float) -> np.ndarray:
+    """How far a count can stray from its mean with a chance above `floor` (Bernstein's bound)."""
+    log = -math.log(floor)
+    return log / 3 + np.sqrt(log * log / 9 + 2 * log * mean) + 2
+
+
+def cell_costs(
+    cells: Cells, low: np.ndarray, high: np.ndarray, limit: float
+) -> tuple[list[Curves], float]:
+    """A curve for each column, with 0 as its least value, and the sum that was taken off for that.
+
+    Counts that alone would pass `limit` are left out.
+    """
+    width = int((high - low).max()) + 1
+    if low.size * width > MAX_POINTS or low.size * low.shape[1] * width > 40 * MAX_POINTS:
+        raise too_large()
+    x = low[..., None] + np.arange(width)
+    values = cells.term(x.astype(float), cells.expected[..., None])
+    if cells.factor is not None:
+        values = values * cells.factor[..., None]
+    values[x > high[..., None]] = np.inf
+    least = values.min(axis=-1)
+    base = math.fsum(least.ravel())
+    values -= least[..., None]
+    first, values = _trim(low, values, limit - base)
+    columns = range(low.shape[1])
+    return [Curves(first[:, j].copy(), values[:, j].copy()) for j in columns], base
+
+
+def bounds(costs: Sequence[Curves], limit: float) -> list[Curves]:
+    """Entry k: for each row, the least cost of spreading a total over the first k + 1 columns.
+
+    The costs are convex, so each further unit goes where it is cheapest: sort the increments.
+    """
+    result = [costs[0]]
+    for cost in costs[1:]:
+        pair = result[-1].values, cost.values
+        with np.errstate(invalid="ignore"):  # inf - inf, past a window's end, sorts last as NaN
+            increments = np.concatenate([v[:, 1:] - v[:, :-1] for v in pair], axis=1)
+        increments.sort(axis=1)
+        values = np.concatenate([pair[0][:, :1] + pair[1][:, :1], increments], axis=1).cumsum(1)
+        values[np.isnan(values)] = np.inf
+        result.append(Curves(*_trim(result[-1].first + cost.first, values, limit)))
+    return result
+
+
+def _trim(first: np.ndarray, values: np.ndarray, limit: float) -> tuple[np.ndarray, np.ndarray]:
+    inside = values <= max(limit, 0.0)
+    skip, size = inside.argmax(axis=-1), inside.sum(axis=-1)
+    place = np.arange(max(1, size.max()))
+    index = np.minimum(skip[..., None] + place, values.shape[-1] - 1)
+    values = np.where(place < size[..., None], np.take_along_axis(values, index, -1), np.inf)
+    return first + skip, values
+
+
+def split(columns: np.ndarray, rows: int, keep_order: bool) -> tuple[list[int], list[int]]:
+    """The columns of the heavy half and of the light half, each from the outside in."""
+    k, free = len(columns), max(rows - 1, 1)
+
+    def breadth(total: np.ndarray) -> np.ndarray:
+        """The logarithm of how many ways a column is likely to be filled."""
+        return free * np.log1p(4.5 * np.sqrt(total / rows))
+
+    own = breadth(columns)
+    if keep_order:
+        choices = np.arange(k) < np.arange(1, k)[:, None]
+    elif k <= 10:
+        choices = (np.arange(1, 2**k - 1)[:, None] >> np.arange(k) & 1).astype(bool)
+    else:  # largest first, each to the half that is lighter so far
+        choices, lead = np.zeros((1, k), dtype=bool), 0.0
+        for j in np.argsort(-own, kind="stable"):
+            choices[0, j] = lead <= 0
+            lead += own[j] if lead <= 0 else -own[j]
+    choices = np.concatenate([choices, ~choices])
+    size, other = (half @ own + breadth(~half @ columns) for half in (choices, ~choices))
+    # The light half is sorted, which costs more for each entry than streaming the heavy one.
+    heavy = choices[np.logaddexp(size, other + 1.3).round(9).argmin()]
+    if keep_order:
+        order = np.arange(k) if heavy[0] else np.arange(k)[::-1]
+        return order[heavy[order]].tolist(), order[~heavy[order]][::-1].tolist()
+    # The first column is free, so the largest goes there; but in a wide table it pays more to
+    # begin with the small ones, whose values tie and merge.
+    order = np.argsort(columns if k > 2 * rows + 1 else -columns, kind="stable")
+    return order[heavy[order]].tolist(), order[~heavy[order]].tolist()

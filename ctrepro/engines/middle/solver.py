@@ -1,0 +1,257 @@
+"""Drive the kernels over one two-way table: level by level, then cut by cut."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..ordering import Cells
+from ..tail import Tail, Threshold
+from ..work import Work
+from . import lists, plan
+from .columns import spread
+from .records import FULL, NO_LIMIT, Curves, Level, Rules, Space, Step
+
+LANES = 4  # fixed, so that sums and counts of work do not depend on the number of cores
+PROBE = 3e5  # steps taken on one thread before a level's work is projected
+ROUND = 3e7  # steps of one lane between looks at the budget, the bar and Ctrl-C
+MAX_ENTRIES = 25_000_000  # of one level, at 16 bytes each
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A table's totals and its cost. With one row, `columns` holds expected counts, not totals."""
+
+    rows: np.ndarray
+    columns: np.ndarray
+    cells: Cells
+    at: Threshold
+    floor: float  # chances below this do not matter
+    pairs: int = 0  # +1 or -1 if the cost is that multiple of concordant less discordant pairs
+
+
+@dataclass(frozen=True)
+class _Half:
+    """Columns from one edge of the table to the cut. Entry k describes the first k + 1 of them."""
+
+    totals: np.ndarray
+    others: float  # the total of the other half
+    costs: list[Curves]
+    inner: list[Curves]  # bounds on their cost
+    outer: list[Curves]  # and on the cost of all the other columns
+    pairs: int
+
+
+class Solver:
+    def __init__(self, problem: Problem, work: Work, pool: ThreadPoolExecutor) -> None:
+        self.work, self.pool, self.local = work, pool, threading.local()
+        p = self.problem = _sorted_rows(problem)
+        m, self.n = len(p.rows), int(p.rows.sum())
+        mean = np.outer(p.rows / self.n, p.columns)
+        far = plan.reach(mean, p.floor)
+        low, high = np.maximum(np.ceil(mean - far), 0), np.minimum(mean + far, p.rows[:, None])
+        if m > 1:
+            low = np.maximum(low, p.rows[:, None] + p.columns - self.n)
+            high = np.minimum(high, p.columns)
+        limit = NO_LIMIT if p.pairs else p.at.high + p.at.tolerance
+        costs, base = plan.cell_costs(p.cells, low.astype(np.int64), high.astype(np.int64), limit)
+        self.rules = Rules(
+            *_symmetry(p), p.floor, p.at.tolerance / 32, p.at.low - base, p.at.high - base,
+            limit - base,
+        )  # fmt: skip
+        self.width = int(min(self.n, 2 * m * plan.reach(self.n, p.floor))) + 3
+        if m > 1:
+            self.width = min(self.width, 2 * int(self.n - p.rows.max()) + 3)
+        if m * self.width > plan.MAX_POINTS:
+            raise plan.too_large()
+        self.nothing = self._level(np.empty((0, m), dtype=np.int64))
+
+        heavy, light = plan.split(p.columns, m, keep_order=bool(p.pairs))
+        order = heavy + light[::-1]
+        ahead, back = (
+            plan.bounds([costs[j] for j in o], limit - base) for o in (order, order[::-1])
+        )
+        way = p.pairs if heavy[0] < light[0] else -p.pairs
+        self.heavy = _Half(
+            p.columns[heavy],
+            p.columns[light].sum(),
+            [costs[j] for j in heavy],
+            ahead,
+            back[-2::-1],
+            way,
+        )
+        self.light = _Half(
+            p.columns[light],
+            p.columns[heavy].sum(),
+            [costs[j] for j in light],
+            back,
+            ahead[-2::-1],
+            -way,
+        )
+        work.spend(2e4 * len(order) + 20 * sum(cost.values.size for cost in costs))
+
+    def tail(self) -> Tail:
+        p, heavy, light = self.problem, self.heavy, self.light
+        last = len(heavy.totals) - 1
+        cuts, chance, pruned = self._cuts(heavy, last)
+        self.work.expect(200 * len(cuts))
+        level = self._level(self._canonical(cuts))
+        found, shifts = np.empty(len(cuts), dtype=np.int64), np.empty(len(cuts))
+        lists.locate(cuts, level, self.rules, self._space(), found, shifts)
+        pruned += chance[found < 0].sum()
+        order = np.argsort(found, kind="stable")[(found < 0).sum() :]
+        ends = np.searchsorted(found[order], np.arange(len(level.keys) + 1))
+        cuts, chance, shifts = cuts[order], chance[order], shifts[order]
+        budgets = self.rules.limit - _value(heavy.inner[last], cuts)
+        others = p.rows - cuts
+        if p.pairs:  # the pairs with one member in each half
+            across = others * cuts.cumsum(axis=1) - cuts * others.cumsum(axis=1)
+            shifts = heavy.pairs * across.sum(axis=1).astype(float)
+        terms = np.stack([chance, shifts, budgets], axis=1)
+        self.work.spend(10 * cuts.size)
+
+        # Where many cuts share a light half, it is built once and kept.
+        shared = len(cuts) > 2 * len(self._canonical(others)) and len(light.totals) > 2
+        steps = self._step(heavy, False), self._step(light, shared)
+
+        def task(todo: np.ndarray, quota: float, s: Space) -> tuple[int, Any]:
+            arrays = level.keys, ends, others, terms
+            done, tail, strict = lists.join(todo, quota, *arrays, *steps, self.rules, s)
+            return done, Tail(tail, strict)
+
+        parts = self._run(task, len(level.keys), 1)
+        return sum((part for _, part in parts), Tail(pruned, pruned))
+
+    def _step(self, half: _Half, stored: bool) -> Step:
+        """The last step of a half, with the levels before it built; if `stored`, that one too."""
+        size, level = len(half.totals), self.nothing
+
+        def step(k: int) -> Step:
+            real = k < size
+            total, earlier = half.totals[k] if real else 0, half.totals[:k].sum()
+            own = half.costs[k if real else 0]
+            odds = float(total / earlier)
+            return Step(
+                int(np.ceil(total)), odds, own, half.inner[k - 1], k == 1, level, half.pairs
+            )
+
+        final = size if stored or size == 1 else size - 1
+        for k in range(1, final):
+            keys = self._canonical(self._cuts(half, k)[0])
+            budgets = self.rules.limit - _value(half.outer[k], self.problem.rows - keys)
+            level = self._build(keys, budgets, step(k), size - k)
+        return step(final)
+
+    def _build(self, keys: np.ndarray, budgets: np.ndarray, step: Step, repeats: int) -> Level:
+        level, sizes = self._level(keys), np.zeros(len(keys), dtype=np.int64)
+
+        def task(todo: np.ndarray, quota: float, s: Space) -> tuple[int, Any]:
+            done, used = lists.build(todo, quota, keys, budgets, step, self.rules, s, sizes)
+            return done, (s.values[:used].copy(), s.above[:used].copy())
+
+        # Pages are provided only when touched, so room for the largest level costs nothing.
+        values, above = np.empty(MAX_ENTRIES), np.empty(MAX_ENTRIES)
+        starts, used, seen = np.empty_like(sizes), 0, 0
+        for done, (more, more_above) in self._run(task, len(keys), repeats):
+            starts[done] = used + np.cumsum(sizes[done]) - sizes[done]
+            start, used, seen = used, used + len(more), seen + len(done)
+            if max(used, used * len(keys) / (seen + 16)) > MAX_ENTRIES:
+                raise plan.too_large()
+            values[start:used], above[start:used] = more, more_above
+        return level._replace(starts=starts, values=values, above=above)
+
+    def _run(
+        self, task: Callable[[np.ndarray, float, Space], tuple[int, Any]], count: int, repeats: int
+    ) -> Iterator[tuple[np.ndarray, Any]]:
+        """Run `task` over `count` keys; yield the keys that each call did, and its answer.
+
+        The keys are shuffled, so the first few tell what all will cost. Each of the `repeats`
+        levels that remain in this half costs about as much or more.
+        """
+
+        def call(todo: np.ndarray, quota: float) -> tuple[int, Any, float]:
+            space = self._space()
+            space.steps[0] = 0
+            return (*task(todo, quota, space), float(space.steps[0]))
+
+        lanes = [np.argsort(np.arange(count) * 0.6180339887498949 % 1, kind="stable")]
+        seen, spent = 0, 0.0
+        while lanes := [lane for lane in lanes if len(lane)]:
+            if seen:
+                results = list(self.pool.map(call, lanes, [ROUND] * len(lanes)))
+            else:
+                results = [call(lanes[0], PROBE)]
+            for lane, (done, answer, steps) in zip(lanes, results, strict=True):
+                if done == FULL:
+                    raise plan.too_large()
+                self.work.spend(steps)
+                spent += steps
+                yield lane[:done], answer
+            lanes = [lane[done:] for lane, (done, *_) in zip(lanes, results, strict=True)]
+            if not seen:
+                lanes = [lanes[0][k::LANES].copy() for k in range(LANES)]
+            seen += sum(done for done, *_ in results)
+            self.work.expect(max(0, spent * count / (seen + 16) * repeats - spent))
+
+    def _cuts(self, half: _Half, k: int) -> tuple[np.ndarray, np.ndarray, float]:
+        """The row sums that the first k + 1 columns can have, their chances, and that of the rest."""
+        total, space = half.totals[: k + 1].sum(), self._space()
+        odds = float(total / (half.totals[k + 1 :].sum() + half.others))
+        step = Step(int(np.ceil(total)), odds, half.inner[k], half.outer[k], False, self.nothing, 0)
+        space.steps[0] = 0
+        count, pruned = spread(self.problem.rows, step, self.rules.limit, self.rules, space)
+        if count == FULL:
+            raise plan.too_large()
+        self.work.spend(float(space.steps[0]) + 2 * count * len(self.problem.rows))
+        return space.columns[:count].copy(), space.chance[:count].copy(), pruned
+
+    def _canonical(self, cuts: np.ndarray) -> np.ndarray:
+        """The cuts that rise within each group of rows. Every other is a rearrangement of one."""
+        group = self.rules.group
+        return cuts[((cuts[:, 1:] >= cuts[:, :-1]) | (group[1:] != group[:-1])).all(axis=1)]
+
+    def _level(self, keys: np.ndarray) -> Level:
+        slots = np.full(1 << (3 * len(keys)).bit_length(), -1, dtype=np.int64)
+        lists.index(keys, slots)
+        return Level(keys, slots, slots[:0], np.empty(0), np.empty(0))
+
+    def _space(self) -> Space:
+        if not hasattr(self.local, "space"):
+            self.local.space = Space.make(len(self.problem.rows), self.width)
+        return self.local.space
+
+
+def threads() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(min(LANES, os.cpu_count() or 1))
+
+
+def _value(curves: Curves, x: np.ndarray) -> np.ndarray:
+    return curves.values[np.arange(x.shape[1]), x - curves.first].sum(axis=1)
+
+
+def _sorted_rows(p: Problem) -> Problem:
+    if p.pairs:
+        return p
+    cells = p.cells
+    order = np.lexsort([p.rows] if cells.log_weight else [p.rows, cells.expected[:, 0]])
+    factor = None if cells.factor is None else cells.factor[order]
+    cells = replace(cells, expected=cells.expected[order], factor=factor)
+    return replace(p, rows=p.rows[order], cells=cells)
+
+
+def _symmetry(p: Problem) -> tuple[np.ndarray, np.ndarray]:
+    """Which neighbouring rows can change places, and at what cost."""
+    m, cells = len(p.rows), p.cells
+    if p.pairs:
+        return np.arange(m), np.zeros(m)
+    if cells.log_weight:
+        shares = cells.expected[:, 0] / cells.expected[-1, 0]
+        return np.zeros(m, dtype=np.int64), cells.log_weight * np.log(shares)
+    traits = cells.expected if cells.factor is None else np.hstack([cells.expected, cells.factor])
+    return np.cumsum([0, *(traits[1:] != traits[:-1]).any(axis=1)]), np.zeros(m)

@@ -1,0 +1,51 @@
+"""A budget of steps, which every machine counts alike."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from ..errors import BudgetError
+
+__all__ = ["MAX_WORK", "Work"]
+
+MAX_WORK = 3e9  # a step is meant to take about 4 ns on two cores
+
+
+class Work:
+    """Counts steps against `limit`, and tells `report` what share of the present stage is done."""
+
+    def __init__(
+        self, limit: float = MAX_WORK, report: Callable[[float], None] | None = None
+    ) -> None:
+        self.limit = limit
+        self.spent = 0.0
+        self._report = report
+        self._done = self._total = 0.0
+
+    def expect(self, steps: float) -> None:
+        """Announce about how many steps remain; give up at once if they do not fit."""
+        self._check(self.spent + steps)
+        self._done, self._total = self.spent, self.spent + steps
+
+    def spend(self, steps: float) -> None:
+        """Count steps just taken."""
+        self.spent += steps
+        self._check(self.spent)
+        self.advance(steps)
+
+    def start(self, total: float) -> None:
+        """Begin a stage that the budget does not cover, such as a simulation."""
+        self._done, self._total = 0.0, total
+
+    def advance(self, amount: float) -> None:
+        """Show progress without charging for it."""
+        self._done += amount
+        if self._report:
+            self._report(min(1.0, self._done / (self._total or self.limit)))
+
+    def _check(self, steps: float) -> None:
+        if steps > self.limit:
+            raise BudgetError(
+                f"the exact answer needs about {steps:.1e} steps or more, "
+                f"above max_work={self.limit:.3g}"
+            )

@@ -1,0 +1,27 @@
+"""The errors and the warning that the library raises."""
+
+from collections.abc import Collection
+
+__all__ = ["BudgetError", "OptionError", "TableError", "TableWarning", "check_choice"]
+
+
+class TableError(ValueError):
+    """The data are not a table of counts, or not one that this analysis can use."""
+
+
+class OptionError(ValueError):
+    """An option is unknown, or makes no sense with the others."""
+
+
+class BudgetError(ValueError):
+    """An exact answer would take more work than ``max_work`` allows, or too much memory."""
+
+
+class TableWarning(UserWarning):
+    """Something about the data or the answer deserves a look."""
+
+
+def check_choice(option: str, value: object, choices: Collection[str]) -> None:
+    """Raise `OptionError` unless `value` is one of `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        raise OptionError(f"{option}={value!r} is not one of {', '.join(map(repr, choices))}")

@@ -1,0 +1,95 @@
+"""The result of a test."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+from .engines.tail import Tail
+
+__all__ = ["Result"]
+
+SMALLEST = 1e-300  # below this a float no longer holds all its digits
+
+_METHODS = {
+    "exact": "exact",
+    "moments": "Pearson type III approximation",
+    "asymptotic": "large-sample approximation",
+}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result:
+    """The outcome of a test, in Python numbers; ``None`` where one does not apply.
+
+    Attributes
+    ----------
+    statistic : float
+        The observed value.
+    pvalue, pvalue_strict, midp : float
+        The tail with ties counted in full, left out (p*), and counted by half.
+    dof : int
+        Degrees of freedom, for a statistic that has a chi-square limit.
+    method : str
+        The method that ran, never ``"auto"``.
+    standard_error, n_resamples, n_extreme
+        For a simulation: the error of `pvalue`, the tables drawn, and those as extreme as ours.
+    title, data, statistic_name, alternative, notes
+        The words of the printed form.
+    """
+
+    title: str
+    data: str
+    statistic_name: str
+    statistic: float
+    pvalue: float
+    method: str
+    pvalue_strict: float | None = None
+    dof: int | None = None
+    alternative: str | None = None
+    standard_error: float | None = None
+    n_resamples: int | None = None
+    n_extreme: int | None = None
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def from_tail(cls, tail: Tail, *, statistic: float, **fields: Any) -> Self:
+        """Build a result from an engine's answer, keeping rounding from pushing p past 1."""
+        pvalue = min(1.0, float(tail.pvalue))
+        return cls(
+            statistic=float(statistic),
+            pvalue=pvalue,
+            pvalue_strict=None if tail.strict is None else min(pvalue, float(tail.strict)),
+            standard_error=None if tail.standard_error is None else float(tail.standard_error),
+            n_resamples=tail.n_resamples,
+            n_extreme=tail.n_extreme,
+            **fields,
+        )
+
+    @property
+    def midp(self) -> float | None:
+        return None if self.pvalue_strict is None else (self.pvalue + self.pvalue_strict) / 2
+
+    @property
+    def pvalue_text(self) -> str:
+        """The p-value and how it was found; a bound where the value itself would mislead."""
+        if self.method != "monte_carlo":
+            value = f"< {SMALLEST}" if self.pvalue < SMALLEST else f"= {self.pvalue:.4g}"
+            return f"p {value} ({_METHODS[self.method]})"
+        draws = f"{self.n_resamples:,} draws"
+        if self.n_extreme == 0 and self.n_resamples:
+            bound = 1 - 0.05 ** (1 / self.n_resamples)
+            return f"p < {bound:.2g} (Monte Carlo, 95% bound: none of {draws} was as extreme)"
+        value = f"< {SMALLEST}" if self.pvalue < SMALLEST else f"= {self.pvalue:.4g}"
+        return f"p {value} (Monte Carlo, standard error {self.standard_error:.2g}, {draws})"
+
+    def __repr__(self) -> str:
+        underflow = self.statistic_name == "table probability" and self.statistic < SMALLEST
+        value = f"< {SMALLEST}" if underflow else f"= {self.statistic:.6g}"
+        parts = [f"{self.statistic_name} {value}"]
+        if self.dof is not None:
+            parts.append(f"dof = {self.dof}")
+        if self.alternative in ("less", "greater"):
+            parts.append(f"one-sided ({self.alternative})")
+        lines = [f"{self.title} ({self.data})", ", ".join([*parts, self.pvalue_text])]
+        return "\n".join([*lines, " ".join(self.notes)] if self.notes else lines)

@@ -1,0 +1,74 @@
+"""Run one notebook from the top, in a new kernel of this very interpreter."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
+
+from ..ledger import JOURNAL
+
+CELL_TIMEOUT = 900  # seconds
+
+
+@dataclass(frozen=True)
+class Run:
+    """An executed notebook, its ledger entries, and the error that stopped it, if any."""
+
+    name: str
+    notebook: Any
+    entries: list[dict[str, str]]
+    error: str | None
+
+
+def execute(path: Path, on_cell: Callable[[int, int], None] | None = None) -> Run:
+    """Execute a copy of the notebook at `path`; `on_cell` hears (cells done, cells in all)."""
+    notebook = nbformat.read(path, as_version=4)
+    for cell in notebook.cells:
+        if cell.cell_type == "code":  # no stored output may pass for a new one after an error
+            cell.update(outputs=[], execution_count=None)
+
+    def report(cell_index: int, **_: Any) -> None:
+        if on_cell:
+            on_cell(cell_index + 1, len(notebook.cells))
+
+    # With no folders to search, "python3" means this interpreter, not a kernel the user installed.
+    specs = KernelSpecManager(kernel_dirs=[])
+    client = NotebookClient(
+        notebook,
+        km=AsyncKernelManager(kernel_name="python3", kernel_spec_manager=specs),
+        timeout=CELL_TIMEOUT,
+        record_timing=False,
+        extra_arguments=["--log-level=ERROR"],
+        coalesce_streams=True,
+        force_raise_errors=True,
+        resources={"metadata": {"path": str(path.parent)}},
+        on_cell_start=report,
+    )
+    error = None
+    with tempfile.TemporaryDirectory() as folder:
+        journal = Path(folder, "ledger.jsonl")
+        journal.touch()
+        environment = {k: v for k, v in os.environ.items() if k != "MPLBACKEND"}
+        try:
+            client.execute(
+                env={**environment, JOURNAL: str(journal)},
+                cleanup_kc=True,
+            )
+        except CellExecutionError as failure:
+            error = re.sub(r"\x1b\[[0-9;]*m", "", f"{failure.ename}: {failure.evalue}")
+        except (CellTimeoutError, DeadKernelError) as failure:
+            error = str(failure)
+        entries = [json.loads(line) for line in journal.read_text("utf-8").splitlines()]
+    return Run(path.stem, notebook, entries, error)

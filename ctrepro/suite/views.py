@@ -1,0 +1,138 @@
+"""How ledger entries look, as text and in a notebook. Words carry the status, never colour."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from ..table import as_plain_html
+
+if TYPE_CHECKING:
+    from ..ledger import Entry
+
+_WRONG = ("rounding", "misprint", "erratum")
+_LONG_FORMULA = 420  # characters of TeX beyond which a formula no longer fits a page
+
+
+@dataclass(frozen=True, repr=False)
+class View:
+    """Something to display: plain text, and a richer form of the same content."""
+
+    text: str
+    rich: str
+    mimetype: str = "text/html"
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        return {"text/plain": self.text, self.mimetype: self.rich}
+
+
+def rows(entries: Sequence[Entry]) -> View:
+    """A line for each entry, then the reasons."""
+    body = [[e.where, e.printed, e.computed, e.status] for e in entries]
+    return _listing(["where", "printed", "computed", "status"], body, _reasons(entries))
+
+
+def grid(where: str, entries: Sequence[Sequence[Entry | None]], labels: pd.DataFrame) -> View:
+    """A table in the paper's layout, each printed value with ours beneath it."""
+
+    def text(e: Entry) -> str:
+        return f"{e.printed} ({_brief(e)})" + f" {e.status}" * (e.status in _WRONG)
+
+    def html(e: Entry) -> str:
+        top, below = escape(e.printed), f"<br><small><i>{_brief(e)}</i></small>"
+        if e.status in _WRONG:
+            return f"<b>{top}</b>{below}<br><small><b>{e.status}</b></small>"
+        return top + below
+
+    as_text, as_html = (
+        pd.DataFrame(
+            [[show(e) if e else "" for e in r] for r in entries], labels.index, labels.columns
+        )
+        for show in (text, html)
+    )
+    flat = [e for row in entries for e in row if e]
+    counts = ", ".join(f"{n} {s}" for s, n in Counter(e.status for e in flat).most_common())
+    notes = [f"{where}, as printed and (in italics) recomputed: {counts}.", *_reasons(flat)]
+    with pd.option_context("display.max_colwidth", None):
+        table = as_html.rename(index=_escape, columns=_escape).to_html(escape=False, border=0)
+    return View("\n".join([as_text.to_string(), *notes]), as_plain_html(table + _notes(notes)))
+
+
+def formula(entry: Entry, printed: str, derived: str) -> View:
+    """The verdict on a formula: the printed form, and the derived one if it differs."""
+    if entry.status == "reproduced":
+        shown = [f"**{entry.where}**: reproduced. The derived and printed forms are identical."]
+        shown += [f"$${printed}$$"] * (len(printed) <= _LONG_FORMULA)
+    else:
+        shown = [f"**{entry.where}**: {entry.status}. {entry.note}"]
+        if max(len(printed), len(derived)) <= _LONG_FORMULA:
+            shown += [rf"$$\text{{printed:}}\quad {printed}$$"]
+            shown += [rf"$$\text{{derived:}}\quad {derived}$$"]
+    return View(
+        f"{entry.where}: {entry.status}: {entry.computed}", "\n\n".join(shown), "text/markdown"
+    )
+
+
+def findings(entries: Sequence[Entry]) -> View:
+    """A line for each reason, however many entries share it."""
+    groups: dict[tuple[str, str], list[Entry]] = {}
+    for entry in entries:
+        groups.setdefault((entry.status, entry.note), []).append(entry)
+    body = []
+    for (status, note), (first, *others) in groups.items():
+        where = first.where + f" (and {len(others)} more)" * bool(others)
+        values = [x if len(x) <= 60 else "see above" for x in (first.printed, first.computed)]
+        body.append([where, *values, status, note])
+    return _listing(["where", "printed", "computed", "status", "reason"], body)
+
+
+def tally(counts: Mapping[str, int]) -> View:
+    return _listing([*counts, "total"], [[*map(str, counts.values()), str(sum(counts.values()))]])
+
+
+def _brief(entry: Entry) -> str:
+    """Our value, to one more digit than was printed."""
+    if entry.computed.lstrip("-").isdigit():
+        return entry.computed
+    value = float(entry.computed)
+    if not entry.printed.lstrip("-").replace(".", "").isdigit():
+        return f"{value:.2g}" if entry.printed[0] in "<>" else f"{value:.4g}"
+    places = -int(Decimal(entry.printed).as_tuple().exponent) + 1
+    text = f"{value:z.{places}f}"
+    return text.removeprefix("0") if entry.printed.startswith(".") else text
+
+
+def _escape(label: Any) -> str:
+    return escape(str(label))
+
+
+def _reasons(entries: Iterable[Entry]) -> list[str]:
+    return list(dict.fromkeys(f"{e.status.capitalize()}: {e.note}" for e in entries if e.note))
+
+
+def _notes(notes: Iterable[str]) -> str:
+    return "".join(f"<p>{escape(note)}</p>" for note in notes)
+
+
+def _listing(header: list[str], body: list[list[str]], notes: Sequence[str] = ()) -> View:
+    widths = [max(map(len, column)) for column in zip(header, *body, strict=True)]
+    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in [header, *body]]
+
+    def row(tag: str, cells: list[str]) -> str:
+        texts = (f"<b>{c}</b>" if c in _WRONG else escape(c) for c in cells)
+        return (
+            "<tr>" + "".join(f'<{tag} style="text-align:left">{t}</{tag}>' for t in texts) + "</tr>"
+        )
+
+    html = f"<thead>{row('th', header)}</thead><tbody>{''.join(row('td', r) for r in body)}</tbody>"
+    table = f'<table style="table-layout:auto">{html}</table>'
+    return View("\n".join([*lines, *notes]), as_plain_html(table + _notes(notes)))

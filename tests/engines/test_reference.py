@@ -1,0 +1,33 @@
+from collections import Counter
+
+import numpy as np
+import oracles
+import pytest
+from scipy import stats
+
+from ctrepro.engines.reference import Margins, hypergeometric
+
+
+@pytest.mark.parametrize("shape", [(3, 3), (2, 2, 3)])
+def test_listing_and_sampling_follow_the_conditional_law(shape):
+    rng = np.random.default_rng(0)
+    table = oracles.random_table(rng, shape, 7)
+    law, reference = oracles.conditional_law(table, oracles.one_way_margins), Margins.of(table)
+    listed = np.concatenate(list(reference.tables()))
+    keys = [tuple(t.ravel().tolist()) for t in listed]
+    assert sorted(keys) == sorted(law)
+    chances = [float(law[key]) for key in keys]
+    assert np.exp(reference.log_probability(listed)) == pytest.approx(chances, rel=1e-12)
+    drawn = Counter(map(tuple, reference.sample(50_000, rng).reshape(50_000, -1).tolist()))
+    assert set(drawn) <= set(law)
+    assert stats.chisquare([drawn[key] for key in keys], 50_000 * np.array(chances)).pvalue > 1e-4
+
+
+@pytest.mark.parametrize("case", [(3 * 10**11, 5 * 10**11, 10**11), (12, 10**10, 4 * 10**9)])
+def test_hypergeometric_draws_past_numpys_limit(case):
+    good, bad, draws = case
+    x = hypergeometric(*(np.full(40_000, k) for k in case), np.random.default_rng(0))
+    n = good + bad
+    variance = draws * good * bad * (n - draws) / (n * n * (n - 1))
+    assert abs(x.mean() - draws * good / n) < 4 * np.sqrt(variance / len(x))
+    assert x.var() == pytest.approx(variance, rel=0.03)
