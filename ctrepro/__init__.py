@@ -4,11 +4,15 @@ from . import datasets
 from .association import kendall_tau_b
 from .convert import as_table
 from .distribution import null_distribution
+from .effective_size import effective_sample_size
 from .errors import BudgetError, OptionError, TableError, TableWarning
 from .exact_moments import moments
 from .inference import goodness_of_fit_test, independence_test
+from .loglinear import interaction_tests, loglinear_test, no_interaction_test
+from .reading import parse_table, read_table
 from .result import Result
 from .table import Table
+from .volume import approximate_log_count, count_tables, volume_test
 
 __all__ = [
     "BudgetError",
@@ -17,11 +21,20 @@ __all__ = [
     "Table",
     "TableError",
     "TableWarning",
+    "approximate_log_count",
     "as_table",
+    "count_tables",
     "datasets",
+    "effective_sample_size",
     "goodness_of_fit_test",
     "independence_test",
+    "interaction_tests",
     "kendall_tau_b",
+    "loglinear_test",
     "moments",
+    "no_interaction_test",
     "null_distribution",
+    "parse_table",
+    "read_table",
+    "volume_test",
 ]

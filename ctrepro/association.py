@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .convert import as_table
-from .errors import TableError
+from .convert import two_way
 
 __all__ = ["Estimate", "kendall_tau_b"]
 
@@ -35,13 +34,9 @@ def kendall_tau_b(table: Any) -> Estimate:
     Examples
     --------
     >>> kendall_tau_b([[6, 4, 2], [4, 4, 4], [2, 4, 6]])
-    Kendall tau-b = 0.2963, standard error 0.1369
+    Kendall tau-b = 0.2963, standard error 0.1343
     """
-    table = as_table(table).drop_empty()[0]
-    if table.ndim != 2 or min(table.shape) < 2:
-        raise TableError(
-            f"tau-b needs two factors with two or more occupied levels each, not {table.description}"
-        )
+    table = two_way(table, "tau-b")[0]
     n, p = table.total, table.counts / table.total
 
     def signed_sums(x: np.ndarray, axis: int) -> np.ndarray:

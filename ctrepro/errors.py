@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-__all__ = ["BudgetError", "OptionError", "TableError", "TableWarning", "check_choice"]
+__all__ = ["BudgetError", "OptionError", "TableError", "TableWarning", "check_choice", "check_confidence"]
 
 
 class TableError(ValueError):
@@ -25,3 +25,8 @@ def check_choice(option: str, value: object, choices: Collection[str]) -> None:
     """Raise `OptionError` unless `value` is one of `choices`."""
     if not isinstance(value, str) or value not in choices:
         raise OptionError(f"{option}={value!r} is not one of {', '.join(map(repr, choices))}")
+
+
+def check_confidence(level: object) -> None:
+    if not isinstance(level, float) or not 0 < level < 1:
+        raise OptionError(f"confidence_level={level!r} is not between 0 and 1, as 0.95 is")

@@ -10,18 +10,17 @@ import numpy as np
 from .convert import as_table
 from .engines.exact import exact_tail
 from .engines.fisher import fisher_tail
-from .engines.reference import BATCH
-from .engines.tail import Tail, simulate
+from .engines.tail import Tail
 from .engines.work import Work
 from .errors import OptionError, check_choice
 from .exact_moments import null_moments
 from .hypotheses import Hypothesis, given_probabilities, independence
-from .methods import check_resamples, exact_or_simulated
+from .methods import check_resamples, exact_or_simulated, large_sample_tail, sparseness
 from .result import Result
 from .statistics import Statistic, make_statistic
 from .table import Table
 
-__all__ = ["chi_square_tail", "goodness_of_fit_test", "independence_test", "sparseness"]
+__all__ = ["goodness_of_fit_test", "independence_test"]
 
 METHODS = ("auto", "exact", "monte_carlo", "moments", "asymptotic")
 ORDINAL = ("kendall_tau_b", "gamma", "linear_by_linear")
@@ -150,19 +149,6 @@ def goodness_of_fit_test(
     return _test(null, statistic, chosen, method, rng, n_resamples, max_work, progress)
 
 
-def chi_square_tail(value: float, dof: int) -> Tail:
-    from scipy.special import chdtrc
-
-    return Tail(float(chdtrc(dof, max(value, 0.0))) if dof else 1.0)
-
-
-def sparseness(expected: np.ndarray) -> tuple[str, ...]:
-    """A note for a large-sample test whose expected counts are small."""
-    if (small := int((expected < 5).sum())) == 0:
-        return ()
-    return (f"{small} of {expected.size} expected counts are below 5, so p may be far off.",)
-
-
 def _fisher(table: Table, alternative: str) -> Result | None:
     """The short cut for the commonest call of all, or None where it does not apply."""
     if table.shape != (2, 2) or alternative not in ("two-sided", "less", "greater"):
@@ -194,7 +180,7 @@ def _test(
 ) -> Result:
     check_choice("method", method, METHODS)
     reference, counts, ordering = null.reference, null.table.counts, statistic.ordering
-    draws = check_resamples(n_resamples, max(100, min(10**5, 4 * 10**7 // counts.size)) - 1)
+    draws = check_resamples(n_resamples, counts.size)
     measure, notes = float(ordering.measure(counts[None])[0]), null.notes
     value = float(statistic.value(measure))
 
@@ -202,11 +188,7 @@ def _test(
         return exact_tail(reference, counts, ordering, work)
 
     def simulated(generator: np.random.Generator, work: Work) -> Tail:
-        def scores(size: int) -> np.ndarray:
-            return ordering.score(reference.sample(size, generator))
-
-        batch = max(1, min(8 * BATCH // counts.size, int(1e8 / (1 + ordering.steps)), 2**14))
-        return simulate(scores, ordering.threshold(counts), draws, batch, work)
+        return ordering.simulate(lambda size: reference.sample(size, generator), counts, draws, work)
 
     if reference.dof == 0:
         method, tail, notes = "exact", Tail(1.0, 0.0), (*notes, "Only one table is possible.")
@@ -216,7 +198,7 @@ def _test(
         if moments.variance == 0:
             notes = (*notes, "The statistic is the same for every possible table.")
     elif method == "asymptotic":
-        tail = _large_sample(statistic, measure, reference.dof)
+        tail = large_sample_tail(statistic, measure, reference.dof)
         notes = (*notes, *sparseness(reference.expected))
     else:
         method, tail = exact_or_simulated(method, exact, simulated, rng, max_work, progress)
@@ -234,20 +216,6 @@ def _test(
         alternative=None if statistic.sd is None else sides[ordering.sides],
         notes=notes,
     )
-
-
-def _large_sample(statistic: Statistic, measure: float, dof: int) -> Tail:
-    from scipy.special import ndtr
-
-    if statistic.chi_square:
-        return chi_square_tail(statistic.chi_square(measure), dof)
-    if statistic.sd is None:
-        raise OptionError(
-            f'method="asymptotic" knows no large-sample law for {statistic.label}; '
-            'use "exact" or "monte_carlo"'
-        )
-    z, sides = measure / statistic.sd, statistic.ordering.sides
-    return Tail(float(2 * ndtr(-abs(z)) if len(sides) == 2 else ndtr(-sides[0] * z)))
 
 
 def _two_by_two(full: Table, null: Hypothesis) -> bool:

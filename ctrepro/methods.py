@@ -1,4 +1,4 @@
-"""The choice between an exact answer and a simulated one, made once for every test."""
+"""The ways to find a p-value, and the choice between them, made once for every test."""
 
 from __future__ import annotations
 
@@ -8,19 +8,21 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from .engines.tail import Tail
 from .engines.work import MAX_WORK, Work
 from .errors import BudgetError, OptionError
 from .progress import progress_bar
+from .statistics import Statistic
 
-__all__ = ["check_resamples", "exact_or_simulated", "within_budget"]
+__all__ = ["check_resamples", "exact_or_simulated", "large_sample_tail", "sparseness", "within_budget"]
 
 T = TypeVar("T")
 
 
-def check_resamples(n_resamples: Any, default: int) -> int:
-    """The number of tables to draw: the caller's, if it is a positive whole number."""
+def check_resamples(n_resamples: Any, cells: int) -> int:
+    """The number of tables to draw: the caller's, or 99,999, or fewer for a table of many cells."""
     if n_resamples is None:
-        return default
+        return max(100, min(10**5, 4 * 10**7 // cells)) - 1
     if not isinstance(n_resamples, numbers.Real) or n_resamples < 1 or n_resamples % 1 != 0:
         raise OptionError(f"n_resamples={n_resamples!r} is not a positive whole number")
     return int(float(n_resamples))
@@ -61,6 +63,27 @@ def exact_or_simulated(
                 raise
     with progress_bar("Monte Carlo", progress) as report:
         return "monte_carlo", simulated(np.random.default_rng(generator), Work(report=report))
+
+
+def large_sample_tail(statistic: Statistic, measure: float, dof: int) -> Tail:
+    from scipy.special import chdtrc, ndtr
+
+    if statistic.chi_square:
+        return Tail(float(chdtrc(dof, max(statistic.chi_square(measure), 0.0))))
+    if statistic.sd is None:
+        raise OptionError(
+            f'method="asymptotic" knows no large-sample law for {statistic.label}; '
+            'use "exact" or "monte_carlo"'
+        )
+    z, sides = measure / statistic.sd, statistic.ordering.sides
+    return Tail(float(2 * ndtr(-abs(z)) if len(sides) == 2 else ndtr(-sides[0] * z)))
+
+
+def sparseness(expected: np.ndarray) -> tuple[str, ...]:
+    """A note for a large-sample test whose expected counts are small."""
+    if (small := int((expected < 5).sum())) == 0:
+        return ()
+    return (f"{small} of {expected.size} expected counts are below 5, so p may be far off.",)
 
 
 def _limit(max_work: Any) -> float:

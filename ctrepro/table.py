@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from html import escape
@@ -18,7 +18,7 @@ from .errors import OptionError, TableError
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["MAX_CELLS", "MAX_TOTAL", "Table", "as_plain_html"]
+__all__ = ["MAX_CELLS", "MAX_TOTAL", "Table", "as_plain_html", "whole_numbers"]
 
 MAX_CELLS = 10**6
 MAX_TOTAL = 10**12
@@ -62,7 +62,9 @@ class Table:
         raw = _rectangular(counts)
         object.__setattr__(self, "factors", _factor_names(factors, raw.ndim))
         object.__setattr__(self, "levels", _level_labels(levels, self.factors, raw.shape))
-        object.__setattr__(self, "counts", self._whole_numbers(raw))
+        object.__setattr__(self, "counts", whole_numbers(raw, self.cell_name))
+        if self.total > MAX_TOTAL:
+            raise TableError(f"the total {self.total} is above the limit of 10^12")
         object.__setattr__(self, "notes", tuple(notes))
 
     @property
@@ -160,36 +162,37 @@ class Table:
         notes = "".join(f"<p><small>{escape(note)}</small></p>" for note in self.notes)
         return as_plain_html(body + notes)
 
-    def _whole_numbers(self, raw: np.ndarray) -> np.ndarray:
-        def refuse(index: Sequence[int], fault: str) -> NoReturn:
-            value = raw[tuple(index)]
-            shown = repr(str(value)) if isinstance(value, str) else value
-            raise TableError(f"the count {shown} at {self.cell_name(index)} {fault}")
 
-        values = raw
-        if raw.dtype.kind not in "iuf":
-            values = np.empty(raw.shape)
-            for index, value in np.ndenumerate(raw):
-                if value is None or type(value).__name__ == "NAType":
-                    value = math.nan
-                if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
-                    refuse(index, "is not a number; a table holds counts only")
-                too_large = isinstance(value, int) and abs(value) > 1e300  # even for a float
-                values[index] = math.inf if too_large else value
-        faults = [(values < 0, "is negative"), (values > MAX_TOTAL, "is above the limit of 10^12")]
-        if values.dtype.kind == "f":
-            faults += [
-                (np.isnan(values), "is missing; write 0 if nobody fell there"),
-                (values != np.floor(values), "is not whole; give counts, not weights or shares"),
-            ]
-        for mask, fault in faults:
-            if mask.any():
-                refuse(np.argwhere(mask)[0], fault)
-        counts = values.astype(np.int64, order="C")
-        if counts.sum() > MAX_TOTAL:
-            raise TableError(f"the total {counts.sum()} is above the limit of 10^12")
-        counts.flags.writeable = False
-        return counts
+def whole_numbers(raw: np.ndarray, place: Callable[[Sequence[int]], str]) -> np.ndarray:
+    """A read-only copy as integers; or an error that names the first bad count and its `place`."""
+
+    def refuse(index: Sequence[int], fault: str) -> NoReturn:
+        value = raw[tuple(index)]
+        shown = repr(str(value)) if isinstance(value, str) else value
+        raise TableError(f"the count {shown} at {place(index)} {fault}")
+
+    values = raw
+    if raw.dtype.kind not in "iuf":
+        values = np.empty(raw.shape)
+        for index, value in np.ndenumerate(raw):
+            if value is None or type(value).__name__ == "NAType":
+                value = math.nan
+            if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+                refuse(index, "is not a number; a table holds counts only")
+            too_large = isinstance(value, int) and abs(value) > 1e300  # even for a float
+            values[index] = math.inf if too_large else value
+    faults = [(values < 0, "is negative"), (values > MAX_TOTAL, "is above the limit of 10^12")]
+    if values.dtype.kind == "f":
+        faults += [
+            (np.isnan(values), "is missing; write 0 if nobody fell there"),
+            (values != np.floor(values), "is not whole; give counts, not weights or shares"),
+        ]
+    for mask, fault in faults:
+        if mask.any():
+            refuse(np.argwhere(mask)[0], fault)
+    counts = values.astype(np.int64, order="C")
+    counts.flags.writeable = False
+    return counts
 
 
 def as_plain_html(html: str) -> str:

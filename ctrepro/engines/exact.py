@@ -26,7 +26,8 @@ def exact_tail(reference: Reference, observed: np.ndarray, ordering: Ordering, w
     if reference.dof == 0:
         return Tail(1.0, 0.0)
     if reference.dof == 1 and ordering.convex:
-        return line_tail(reference, observed, ordering)
+        move = np.reshape([1, -1, -1, 1][: observed.size], observed.shape)
+        return line_tail(observed, reference.expected, move, ordering)[0]
     fast = isinstance(ordering.measure, Cells) or ordering.pairs
     if not fast:
         return listed_tail(reference, observed, ordering, work)

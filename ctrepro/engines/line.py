@@ -11,7 +11,8 @@ import math
 import numpy as np
 
 from .ordering import Ordering
-from .reference import Reference
+from .poisson import surprise
+from .reference import cell_sum
 from .tail import Tail, Threshold
 
 __all__ = ["line_tail"]
@@ -29,16 +30,20 @@ _EDGE = (
 )
 
 
-def line_tail(reference: Reference, observed: np.ndarray, ordering: Ordering) -> Tail:
-    """The tail for a table with two or four cells, under a convex ordering."""
-    line = _Line(reference, observed)
+def line_tail(
+    observed: np.ndarray, expected: np.ndarray, move: np.ndarray, ordering: Ordering
+) -> tuple[Tail, float]:
+    """The tail under a convex ordering, and the observed table's chance. `move` has only 1, 0, -1."""
+    line = _Line(observed, expected, move)
     short = line.last - line.first < SHORT
     t = np.arange(line.first, line.last + 1) if short else line.landmarks()
     scores = ordering.score(line.tables(t))
     at = Threshold.around(scores[t == 0][0], ordering.scale)
     if short:
-        chance = np.exp(reference.log_probability(line.tables(t)))
-        return Tail(chance[scores >= at.low].sum(), chance[scores > at.high].sum())
+        chance = line.weights(t)
+        chance /= chance.sum()
+        tail = Tail(chance[scores >= at.low].sum(), chance[scores > at.high].sum())
+        return tail, chance[-line.first]
     while True:
         grade = (scores >= at.low).astype(int) + (scores > at.high)
         gaps = np.flatnonzero((grade[1:] != grade[:-1]) & (t[1:] - t[:-1] > 1))
@@ -48,21 +53,29 @@ def line_tail(reference: Reference, observed: np.ndarray, ordering: Ordering) ->
         scores = ordering.score(line.tables(t))
     inside = [t[grade < level].tolist() for level in (1, 2)]
     ends = [end for run in inside if run for end in ((run[0] - 1, -1), (run[-1] + 1, 1))]
-    mass = iter(line.masses(ends))
-    return Tail(*(next(mass) + next(mass) if run else 1.0 for run in inside))
+    middle = round(line.centre)
+    mass = iter(line.masses([(middle, 1), (middle - 1, -1), *ends]))
+    whole = next(mass) + next(mass)
+    tail = Tail(*((next(mass) + next(mass)) / whole if run else 1.0 for run in inside))
+    return tail, line.weights(np.zeros(1))[0] / whole
 
 
 class _Line:
-    def __init__(self, reference: Reference, observed: np.ndarray) -> None:
-        self.reference, self.observed = reference, observed
-        moves = [1, -1, -1, 1][: observed.size]
-        self.move = np.array(moves).reshape(observed.shape)
-        counts, expected = observed.ravel().tolist(), reference.expected.ravel().tolist()
-        self.cells = list(zip(counts, expected, moves, strict=True))
+    def __init__(self, observed: np.ndarray, expected: np.ndarray, move: np.ndarray) -> None:
+        self.observed, self.expected, self.move = observed, expected, move
+        counts, means, moves = (x.ravel().tolist() for x in (observed, expected, move))
+        self.cells = list(zip(counts, means, moves, strict=True))
+        self.cells = [cell for cell in self.cells if cell[2]]
         self.first = -min(x for x, _, move in self.cells if move > 0)
         self.last = min(x for x, _, move in self.cells if move < 0)
-        self.centre = expected[0] - counts[0]
-        self.sd = sum(1 / e for e in expected) ** -0.5
+        x, e, way = min(self.cells, key=lambda cell: cell[1])  # the one with most digits to spare
+        self.centre = min(max((e - x) * way, self.first), self.last)
+        self.sd = sum(1 / e for _, e, _ in self.cells) ** -0.5
+        self.base = float(surprise(self.tables(np.array(round(self.centre))), expected).sum())
+
+    def weights(self, t: np.ndarray) -> np.ndarray:
+        """The chances of these steps, relative to that of the centre."""
+        return np.exp(self.base - cell_sum(surprise, self.tables(t), self.expected))
 
     def tables(self, t: np.ndarray) -> np.ndarray:
         return self.observed + np.multiply.outer(t, self.move)
@@ -76,15 +89,16 @@ class _Line:
         )
 
     def masses(self, ends: list[tuple[int, int]]) -> list[float]:
-        """For each (t, way), the chance of step t and of all beyond it in that direction."""
-        # A tail that holds the centre is found as 1 less the opposite one.
+        """For each (t, way), the weight of step t and all beyond. The first two make the whole."""
+        # A tail that holds the centre is found as the whole less the opposite one.
         outward = [(t, way) if (t - self.centre) * way > -1 else (t - way, -way) for t, way in ends]
         rules = [self._rule(*end) for end in outward]
         nodes, weights = (np.concatenate(part) for part in zip(*rules, strict=True))
-        terms = weights * np.exp(self.reference.log_probability(self.tables(nodes)))
+        terms = weights * self.weights(nodes)
         owner = np.repeat(np.arange(len(rules)), [len(rule[0]) for rule in rules])
         sums = np.bincount(owner, terms, len(rules))
-        return [s if a == b else 1 - s for s, a, b in zip(sums, ends, outward, strict=True)]
+        whole = sums[0] + sums[1]
+        return [s if a == b else whole - s for s, a, b in zip(sums, ends, outward, strict=True)]
 
     def _rule(self, start: int, way: int) -> tuple[np.ndarray, np.ndarray]:
         """Steps and weights that sum the chances from `start` outwards."""

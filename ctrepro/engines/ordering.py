@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .reference import cell_sum
-from .tail import Threshold
+from .reference import BATCH, cell_sum
+from .tail import Tail, Threshold, simulate
+from .work import Work
 
 __all__ = ["Cells", "Ordering"]
 
@@ -64,3 +65,10 @@ class Ordering:
 
     def threshold(self, observed: np.ndarray) -> Threshold:
         return Threshold.around(self.score(observed[None])[0], self.scale)
+
+    def simulate(
+        self, sample: Callable[[int], np.ndarray], observed: np.ndarray, draws: int, work: Work
+    ) -> Tail:
+        """The tail estimated from ``sample(k)``, which draws `k` independent tables."""
+        batch = max(1, min(8 * BATCH // observed.size, int(1e8 / (1 + self.steps)), 2**14))
+        return simulate(lambda k: self.score(sample(k)), self.threshold(observed), draws, batch, work)

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-__all__ = ["half_deviance", "one_surprise", "surprise"]
+__all__ = ["half_deviance", "one_surprise", "reach", "surprise"]
 
 _NEAR = 0.13
 _SMALL = 64
@@ -59,3 +59,8 @@ def one_surprise(x: int, e: float) -> float:
     if abs(x - e) < _NEAR * e:
         return at_mean + _series(x, e)
     return at_mean + (x * math.log(x / e) - (x - e) if x else e)
+
+
+def reach(mean: np.ndarray | float, log_odds: float) -> np.ndarray:
+    """How far a count can stray from its mean with a chance above exp(-log_odds) (Bernstein)."""
+    return log_odds / 3 + np.sqrt(log_odds**2 / 9 + 2 * log_odds * mean) + 2

@@ -11,7 +11,7 @@ import numpy as np
 
 from .poisson import surprise
 
-__all__ = ["Margins", "Multinomial", "Reference", "cell_sum", "hypergeometric", "ranges"]
+__all__ = ["Margins", "Multinomial", "Reference", "cell_sum", "cross", "hypergeometric", "log_compositions", "ranges"]
 
 BATCH = 2**18  # cells held at a time
 
@@ -78,16 +78,7 @@ class Margins(Reference):
     def sample(self, size: int, rng: np.random.Generator) -> np.ndarray:
         cells = np.repeat(self.margins[0][:, None], size, axis=1)
         for columns in self.margins[1:]:
-            rows, cells = cells, np.empty((len(cells), len(columns), size), dtype=np.int64)
-            for j, column in enumerate(columns[:-1]):
-                below, wanted = rows.sum(axis=0), np.full(size, column)
-                for i, row in enumerate(rows):
-                    below -= row
-                    cells[i, j] = hypergeometric(row, below, wanted, rng)
-                    wanted -= cells[i, j]
-                rows = rows - cells[:, j]
-            cells[:, -1] = rows
-            cells = cells.reshape(-1, size)
+            cells = cross(cells, columns, rng).reshape(-1, size)
         return np.ascontiguousarray(cells.T).reshape(size, *self.expected.shape)
 
     def log_size(self) -> float:
@@ -119,7 +110,7 @@ class Multinomial(Reference):
         return rng.multinomial(self.total, self.expected / self.expected.sum(), size)
 
     def log_size(self) -> float:
-        return _log_compositions(self.total, len(self.expected))
+        return log_compositions(self.total, len(self.expected))
 
 
 def cell_sum(
@@ -139,6 +130,21 @@ def cell_sum(
     if terms is None:
         terms = term(x.astype(float), e)
     return (terms if factor is None else terms * factor.ravel()).sum(axis=1)
+
+
+def cross(rows: np.ndarray, columns: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """A random two-way table for each set of row totals, which run along the last axis."""
+    size = rows.shape[1]
+    cells = np.empty((len(rows), len(columns), size), dtype=np.int64)
+    for j, column in enumerate(columns[:-1]):
+        below, wanted = rows.sum(axis=0), np.full(size, column)
+        for i, row in enumerate(rows):
+            below -= row
+            cells[i, j] = hypergeometric(row, below, wanted, rng)
+            wanted -= cells[i, j]
+        rows = rows - cells[:, j]
+    cells[:, -1] = rows
+    return cells
 
 
 def hypergeometric(
@@ -211,7 +217,11 @@ def _fill(rows: np.ndarray, columns: list[int]) -> Iterator[np.ndarray]:
             pending.append(extend(cells, *free[len(pending) - 1]))
 
 
-def _log_compositions(total: float, parts: float) -> float:
+def log_compositions(total: float, parts: float) -> float:
+    """The log of the number of ways to split a total into parts, none negative."""
+    if total > 1e4 * parts:  # where a difference of lgammas loses digits, take the middle factor
+        spread = parts**3 / 24 / total**2
+        return (parts - 1) * math.log(total + parts / 2) - spread - math.lgamma(parts)
     return math.lgamma(total + parts) - math.lgamma(total + 1) - math.lgamma(parts)
 
 
@@ -222,8 +232,8 @@ def _log_count(rows: list[float], columns: list[float]) -> tuple[float, float]:
     follow the Dirichlet-multinomial law that has their variance.
     """
     n, m, squares = sum(columns), len(rows), sum(c * c for c in columns)
-    free = [_log_compositions(c, m) for c in columns]
+    free = [log_compositions(c, m) for c in columns]
     alpha = min(1e7, (n * n - n + (n * n - squares) / m) / max(squares - n, 1e-9))
     alpha = max(alpha, 1.0)
-    chance = sum(_log_compositions(r, alpha) for r in rows) - _log_compositions(n, m * alpha)
+    chance = sum(log_compositions(r, alpha) for r in rows) - log_compositions(n, m * alpha)
     return sum(free) + chance, sum(free) - max(free)

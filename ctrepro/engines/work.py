@@ -2,13 +2,24 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 
 from ..errors import BudgetError
 
-__all__ = ["MAX_WORK", "Work"]
+__all__ = ["LANES", "MAX_WORK", "Work", "threads", "too_large"]
 
 MAX_WORK = 3e9  # a step is meant to take about 4 ns on two cores
+LANES = 4  # fixed, so that sums and counts of work do not depend on the number of cores
+
+
+def threads() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(min(LANES, os.cpu_count() or 1))
+
+
+def too_large() -> BudgetError:
+    return BudgetError("the exact answer needs more memory than is set aside, whatever max_work is")
 
 
 class Work:

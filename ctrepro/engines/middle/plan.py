@@ -7,21 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...errors import BudgetError
 from ..ordering import Cells
+from ..work import too_large
 from .records import Curves
 
 MAX_POINTS = 8_000_000  # of all the cost curves of one table
-
-
-def too_large() -> BudgetError:
-    return BudgetError("the exact answer needs more memory than is set aside, whatever max_work is")
-
-
-def reach(mean: np.ndarray | float, floor: float) -> np.ndarray:
-    """How far a count can stray from its mean with a chance above `floor` (Bernstein's bound)."""
-    log = -math.log(floor)
-    return log / 3 + np.sqrt(log * log / 9 + 2 * log * mean) + 2
 
 
 def cell_costs(

@@ -11,9 +11,8 @@ import numpy as np
 from ..ordering import Cells, Ordering
 from ..reference import Margins, Reference
 from ..tail import Tail
-from ..work import Work
-from .plan import too_large
-from .solver import Problem, Solver, threads
+from ..work import Work, threads, too_large
+from .solver import Problem, Solver
 
 CALL_STEPS = 4e5  # the least that one call of the solver costs
 MAX_ROWS = 26  # with more, the cuts alone would overflow memory

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import os
+import math
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from ..ordering import Cells
+from ..poisson import reach
 from ..tail import Tail, Threshold
-from ..work import Work
+from ..work import LANES, Work, too_large
 from . import lists, plan
 from .columns import spread
 from .records import FULL, NO_LIMIT, Curves, Level, Rules, Space, Step
 
-LANES = 4  # fixed, so that sums and counts of work do not depend on the number of cores
 PROBE = 3e5  # steps taken on one thread before a level's work is projected
 ROUND = 3e7  # steps of one lane between looks at the budget, the bar and Ctrl-C
 MAX_ENTRIES = 25_000_000  # of one level, at 16 bytes each
@@ -54,7 +54,7 @@ class Solver:
         p = self.problem = _sorted_rows(problem)
         m, self.n = len(p.rows), int(p.rows.sum())
         mean = np.outer(p.rows / self.n, p.columns)
-        far = plan.reach(mean, p.floor)
+        far = reach(mean, -math.log(p.floor))
         low, high = np.maximum(np.ceil(mean - far), 0), np.minimum(mean + far, p.rows[:, None])
         if m > 1:
             low = np.maximum(low, p.rows[:, None] + p.columns - self.n)
@@ -65,11 +65,11 @@ class Solver:
             *_symmetry(p), p.floor, p.at.tolerance / 32, p.at.low - base, p.at.high - base,
             limit - base,
         )  # fmt: skip
-        self.width = int(min(self.n, 2 * m * plan.reach(self.n, p.floor))) + 3
+        self.width = int(min(self.n, 2 * m * reach(self.n, -math.log(p.floor)))) + 3
         if m > 1:
             self.width = min(self.width, 2 * int(self.n - p.rows.max()) + 3)
         if m * self.width > plan.MAX_POINTS:
-            raise plan.too_large()
+            raise too_large()
         self.nothing = self._level(np.empty((0, m), dtype=np.int64))
 
         heavy, light = plan.split(p.columns, m, keep_order=bool(p.pairs))
@@ -162,7 +162,7 @@ class Solver:
             starts[done] = used + np.cumsum(sizes[done]) - sizes[done]
             start, used, seen = used, used + len(more), seen + len(done)
             if max(used, used * len(keys) / (seen + 16)) > MAX_ENTRIES:
-                raise plan.too_large()
+                raise too_large()
             values[start:used], above[start:used] = more, more_above
         return level._replace(starts=starts, values=values, above=above)
 
@@ -189,7 +189,7 @@ class Solver:
                 results = [call(lanes[0], PROBE)]
             for lane, (done, answer, steps) in zip(lanes, results, strict=True):
                 if done == FULL:
-                    raise plan.too_large()
+                    raise too_large()
                 self.work.spend(steps)
                 spent += steps
                 yield lane[:done], answer
@@ -207,7 +207,7 @@ class Solver:
         space.steps[0] = 0
         count, pruned = spread(self.problem.rows, step, self.rules.limit, self.rules, space)
         if count == FULL:
-            raise plan.too_large()
+            raise too_large()
         self.work.spend(float(space.steps[0]) + 2 * count * len(self.problem.rows))
         return space.columns[:count].copy(), space.chance[:count].copy(), pruned
 
@@ -225,10 +225,6 @@ class Solver:
         if not hasattr(self.local, "space"):
             self.local.space = Space.make(len(self.problem.rows), self.width)
         return self.local.space
-
-
-def threads() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(min(LANES, os.cpu_count() or 1))
 
 
 def _value(curves: Curves, x: np.ndarray) -> np.ndarray:

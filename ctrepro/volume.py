@@ -1,0 +1,177 @@
+"""The volume test, and the number of tables with given margins."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+
+from .convert import two_way
+from .engines import geometry
+from .engines.counting import count
+from .engines.tail import Tail
+from .engines.uniform import chi_square, listed_level
+from .engines.work import Work
+from .errors import BudgetError, TableError, TableWarning, check_choice
+from .methods import check_resamples, exact_or_simulated, within_budget
+from .result import Result
+from .table import Table
+
+__all__ = ["approximate_log_count", "count_tables", "volume_test"]
+
+MAX_SAMPLED_CELLS = 10_000
+GIVEN = {"both": "both margins", "rows": "the row totals", "columns": "the column totals"}
+GIVEN["none"] = "only the total"
+
+
+def volume_test(
+    table: Any,
+    *,
+    given: str = "both",
+    method: str = "auto",
+    rng: Any = None,
+    n_resamples: int | None = None,
+    max_work: float | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """The share of all tables that are as close to independence as this one, or closer.
+
+    The hypothesis tested is that every table is equally likely. A small p says that the table is
+    far nearer to independence than an arbitrary one, even if independence itself is rejected.
+
+    Parameters
+    ----------
+    table : table_like
+        Counts by two factors. Empty levels are dropped, and the result says so.
+    given : {"both", "rows", "columns", "none"}
+        The margins that the tables compared share with this one. They always share its total.
+    method : {"auto", "exact", "monte_carlo", "asymptotic"}
+        "asymptotic" is the paper's ratio of volumes. It warns where part of the ellipsoid of nearer
+        tables lies outside the possible ones, which makes it too large.
+    n_resamples : int, optional
+        About how many tables to draw, 2,400 at least. By default, enough for a relative standard
+        error of 0.3%, or as many as a few seconds allow.
+    rng, max_work, progress
+        As in `independence_test`.
+
+    Returns
+    -------
+    Result
+
+    Notes
+    -----
+    Diaconis and Efron (1985), equations (2.5), (3.10), (3.17) and (3.18).
+
+    Examples
+    --------
+    >>> volume_test([[6, 6], [12, 6], [6, 24]])
+    Volume test given both margins (3 x 2, n = 60)
+    X2 = 10.8333, dof = 2, p = 0.3769 (exact)
+    """
+    table, dropped = two_way(table, "the volume test", least=1)
+    check_choice("given", given, GIVEN)
+    check_choice("method", method, ("auto", "exact", "monte_carlo", "asymptotic"))
+    draws = None if n_resamples is None else check_resamples(n_resamples, 1)
+    counts, kind = (table.counts.T, "rows") if given == "columns" else (table.counts, given)
+    chi2, dof = float(chi_square(counts[None])[0]), math.prod(k - 1 for k in counts.shape)
+    notes = list(dropped)
+
+    def exact(work: Work) -> Tail:
+        return listed_level(counts, kind, work)
+
+    def simulated(generator: np.random.Generator, work: Work) -> Tail:
+        from .engines.importance import sampled_level
+
+        if counts.size > MAX_SAMPLED_CELLS:
+            raise BudgetError(
+                f'the sampler takes at most {MAX_SAMPLED_CELLS:,} cells; use method="asymptotic"'
+            )
+        tail = sampled_level(counts, kind, draws, generator, work)
+        if tail.n_extreme and (tail.standard_error or 0) > 0.1 * tail.pvalue:
+            notes.append("The sampler struggles here: trust p and its error only roughly.")
+        return tail
+
+    if dof == 0:
+        method, tail = "exact", Tail(1.0, 0.0)
+        notes.append("With a single row or column, X2 is always 0.")
+    elif method == "asymptotic":
+        tail = Tail(_ratio_of_volumes(counts, chi2, kind, notes))
+    else:
+        method, tail = exact_or_simulated(method, exact, simulated, rng, max_work, progress)
+    return Result.from_tail(
+        tail,
+        title=f"Volume test given {GIVEN[given]}",
+        data=table.description,
+        statistic_name="X2",
+        statistic=chi2,
+        method=method,
+        dof=dof,
+        notes=tuple(notes),
+    )
+
+
+def count_tables(
+    row_sums: Any, column_sums: Any, *, max_work: float | None = None, progress: bool | None = None
+) -> int:
+    """The exact number of two-way tables of counts with these margins.
+
+    It reaches any totals up to about 5 x 5, 8 x 4, 11 x 3 or 20 x 2, and larger shapes with small
+    totals. Past `max_work` it raises `BudgetError` and gives `approximate_log_count`'s estimate.
+
+    Examples
+    --------
+    >>> count_tables([220, 215, 93, 64], [108, 286, 71, 127])
+    1225914276768514
+    """
+    rows, columns = _margins(row_sums, column_sums)
+    advice = (
+        "approximate_log_count, which is (3.13) x (3.14) of Diaconis and Efron, gives about "
+        f"10^{approximate_log_count(row_sums, column_sums) / math.log(10):.2f} tables."
+    )
+    totals = rows.tolist(), columns.tolist()
+    return within_budget(lambda work: count(*totals, work), max_work, progress, advice)
+
+
+def approximate_log_count(row_sums: Any, column_sums: Any) -> float:
+    """The natural logarithm of about how many two-way tables have these margins.
+
+    This is (3.13) x (3.14) of Diaconis and Efron (1985). It is good when most cells can hold more
+    than a few counts, and too large for sparse tables.
+
+    Examples
+    --------
+    >>> round(math.exp(approximate_log_count([10, 10, 10], [10, 10, 10])))  # truly 2211
+    2080
+    """
+    rows, columns = _margins(row_sums, column_sums)
+    return geometry.log_count(rows, columns) if min(len(rows), len(columns)) > 1 else 0.0
+
+
+def _margins(row_sums: Any, column_sums: Any) -> tuple[np.ndarray, np.ndarray]:
+    margins = []
+    for name, sums in (("row_sums", row_sums), ("column_sums", column_sums)):
+        if np.ndim(sums) != 1:
+            raise TableError(f"{name} must be a flat list of totals")
+        margins.append(Table(sums, [name]).counts)
+    rows, columns = margins
+    if rows.sum() != columns.sum():
+        raise TableError(f"row_sums add up to {rows.sum()}, but column_sums to {columns.sum()}")
+    return rows[rows > 0], columns[columns > 0]
+
+
+def _ratio_of_volumes(counts: np.ndarray, chi2: float, given: str, notes: list[str]) -> float:
+    if chi2 == 0:
+        raise TableError(
+            'X2 is 0, so the ellipsoid has no volume and "asymptotic" no meaning; use "auto"'
+        )
+    margins, s = (counts.sum(axis=1), counts.sum(axis=0)), chi2 / counts.sum()
+    outside = 1 - geometry.inside_fractions(*margins, s)
+    if outside.sum() > 0.01:
+        notes.append(
+            f"The ellipsoid protrudes ({outside.max():.1%} of it past one boundary alone), so this "
+            'p is likely too large; use method="auto".'
+        )
+        warnings.warn(notes[-1], TableWarning, stacklevel=3)
+    return math.exp(min(0.0, geometry.log_level(*margins, s, given)))
