@@ -18,7 +18,7 @@ from .errors import OptionError, TableError
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["MAX_CELLS", "MAX_TOTAL", "Table", "as_plain_html", "whole_numbers"]
+__all__ = ["MAX_CELLS", "MAX_TOTAL", "Table", "as_plain_html", "default_factors", "whole_numbers"]
 
 MAX_CELLS = 10**6
 MAX_TOTAL = 10**12
@@ -225,9 +225,13 @@ def _rectangular(counts: Any) -> np.ndarray:
     return raw
 
 
+def default_factors(ndim: int) -> tuple[str, ...]:
+    return tuple(chr(ord("A") + i % 26) * (i // 26 + 1) for i in range(ndim))
+
+
 def _factor_names(factors: Sequence[str] | None, ndim: int) -> tuple[str, ...]:
     if factors is None:
-        return tuple(chr(ord("A") + i % 26) * (i // 26 + 1) for i in range(ndim))
+        return default_factors(ndim)
     names = (factors,) if isinstance(factors, str) else tuple(map(str, factors))
     if len(names) != ndim or len(set(names)) != ndim:
         raise TableError(f"factors must be {ndim} different names, one an axis, not {list(names)}")

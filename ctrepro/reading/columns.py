@@ -1,0 +1,97 @@
+"""What kind of thing each column of a file holds."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from ..errors import OptionError
+from ..records import TOTAL
+from ..table import default_factors
+from .block import Grid
+from .cells import MISSING, is_count, is_number
+
+__all__ = ["Columns", "fill_down", "holds_counts", "holds_percentages"]
+
+_PERCENT = re.compile(
+    r"(.*\s)?\(?((row|col|column|cum|valid)[ ._]?)?(?<!\d )(%|percent(age)?|pct|prop(ortion)?)\)?",
+    re.IGNORECASE,
+)
+_SUBTOTAL = re.compile(r"(.+) (total|sum)", re.IGNORECASE)
+
+
+def holds_counts(cells: Sequence[str], first: bool = False) -> bool:
+    """Half is enough, so that a bad count is blamed. One "3+" makes the `first` column labels."""
+    present = [cell for cell in cells if cell not in MISSING]
+    if first:
+        return bool(present) and all(map(is_number, present)) and "" not in cells
+    return not present or any(map(is_number, present)) and 2 * sum(map(is_count, present)) >= len(present)
+
+
+def holds_percentages(heads: Sequence[str], cells: Sequence[str]) -> bool:
+    """Whether a column, with these headings, only repeats the counts as shares."""
+    present = [cell for cell in cells if cell]
+    signed = bool(present) and all(re.fullmatch(r"\(?[\d.,]+ ?%\)?|\([\d.,]+\)", x) for x in present)
+    named = any(_PERCENT.fullmatch(x) and not re.search(r"\bn\b", x, re.IGNORECASE) for x in heads)
+    return signed or named and not any("(" in x for x in present)
+
+
+def fill_down(rows: Grid, columns: Sequence[int]) -> Grid:
+    """The labels of each row, with outer ones left blank taken from the row above."""
+    filled: Grid = []
+    for row in rows:
+        labels = [row[j] for j in columns]
+        blank = next((k for k, label in enumerate(labels) if label), 0)
+        if filled:
+            labels[:blank] = filled[-1][:blank]
+        if len(labels) > 1 and not labels[-1] and (subtotal := _SUBTOTAL.fullmatch(labels[blank])):
+            if filled and subtotal[1] == filled[-1][blank]:  # "North Total", as pivot tables have
+                labels[blank : blank + 2] = subtotal[1], "Total"
+        for k in range(1, len(labels)):
+            if not labels[k] and (TOTAL.fullmatch(labels[k - 1]) or labels[k - 1] == "All"):
+                labels[k] = "Total"
+        filled.append(labels)
+    return filled
+
+
+class Columns:
+    """The first rows of a file, read as named columns.
+
+    `usable` leaves out empty columns and percentages, and `numeric` those of it that hold text.
+    """
+
+    def __init__(self, head: Grid, header: bool | None, names_given: bool) -> None:
+        top = head[0]
+        if header is None:
+            recurs = all(any(row[j] == x for row in head[1:]) for j, x in enumerate(top))
+            # An unnamed pandas Series is written under the heading 0.
+            counted = is_number(top[-1]) and not (top[-1] == "0" and sum(map(is_number, top)) == 1 and len(top) > 2 and not any(x in row for x in top[:-1] for row in head[1:]))
+            header = names_given or not (recurs or counted)
+        self.header, self.rows = header, head[header:]
+        self.names = top if header else list(default_factors(len(top)))
+        self.cells = [[row[j] for row in self.rows] for j in range(len(top))]
+        self.usable = [j for j, cells in enumerate(self.cells) if top[j] or any(cells)]
+        self.numeric = [j for j in self.usable if holds_counts(self.cells[j], first=j == 0)]
+        for j in self.usable[1:]:
+            if j > min(self.numeric, default=j) and holds_percentages(self.names[j : j + 1], self.cells[j]):
+                self.ignore(j)
+
+    @property
+    def text(self) -> list[int]:
+        return [j for j in self.usable if j not in self.numeric]
+
+    def ignore(self, column: int) -> None:
+        self.usable = [j for j in self.usable if j != column]
+        self.numeric = [j for j in self.numeric if j != column]
+
+    def find(self, name: str) -> int:
+        if self.names.count(name) != 1:
+            raise OptionError(f"no single column {name!r}; there are {', '.join(self.names)}")
+        return self.names.index(name)
+
+    def repeat(self, columns: Sequence[int]) -> bool:
+        """Whether two rows have the same labels in these columns."""
+        return len(set(map(tuple, fill_down(self.rows, columns)))) < len(self.rows)
+
+    def all_differ(self, column: int) -> bool:
+        return len(set(self.cells[column])) == len(self.rows)

@@ -1,0 +1,133 @@
+"""Tell a crosstab from a long file from a list of subjects, or say why that cannot be done."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple, NoReturn
+
+from ..errors import OptionError, TableError
+from ..records import COUNT_NAME, TOTAL, refuse_identifiers
+from .columns import Columns
+from .options import Options
+
+__all__ = ["Layout", "choose_layout"]
+
+
+class Layout(NamedTuple):
+    """For a long or subject file, also the columns of the factors and that of the counts."""
+
+    name: str
+    factors: tuple[int, ...] = ()
+    count: int | None = None
+
+
+def choose_layout(c: Columns, options: Options, complete: bool) -> Layout:
+    if options.layout in ("crosstab", "counts"):
+        return Layout(options.layout)
+    if not c.rows:
+        raise TableError(f"there is a header, {', '.join(c.names)}, but no data under it")
+    if _has_row_names(c, options):
+        c.ignore(0)
+    if options.factors and not (options.layout or options.count or {*options.factors} <= {*c.names}):
+        if c.numeric and _unaided(c, complete).name == "crosstab":
+            return Layout("crosstab")  # where factors gives names to the axes
+    chosen = [c.find(name) for name in options.factors or ()]
+    spare = [j for j in c.numeric if j not in chosen]
+    if options.count is not None:
+        return _long(c, chosen, c.find(options.count))
+    if options.layout == "long":
+        if len(counts := _named_counts(c, spare) or spare) != 1:
+            raise OptionError("cannot tell which column holds the counts; name it in count=")
+        return _long(c, chosen, counts[0])
+    if options.layout == "subjects":
+        return _subjects(c, chosen or c.usable)
+    return _with_factors(c, chosen, spare, complete) if chosen else _unaided(c, complete)
+
+
+def _has_row_names(c: Columns, options: Options) -> bool:
+    """Whether R or pandas numbered the rows, as against a crosstab with a blank corner."""
+    unnamed = c.header and re.fullmatch(r"|Unnamed: 0|\.\.\.1", c.names[0])
+    if not (unnamed and len(c.usable) > 1 and c.all_differ(0)):
+        return False
+    later_text, counted = set(c.text) - {0}, _named_counts(c, c.numeric, totals=False)
+    if options.layout or options.count or not c.numeric:
+        return True
+    return 0 in c.numeric and bool(later_text or counted and len(c.usable) > 2)
+
+
+def _named_counts(c: Columns, among: list[int], totals: bool = True) -> list[int]:
+    named = [j for j in among if COUNT_NAME.fullmatch(c.names[j]) or c.names[j] == "0"] if c.header else []
+    return [j for j in named if totals or not TOTAL.fullmatch(c.names[j])]
+
+
+def _surely_counts(c: Columns, column: int) -> bool:
+    return c.names[column].lower().startswith(("freq", "count"))
+
+
+def _unaided(c: Columns, complete: bool) -> Layout:
+    if not c.numeric:
+        return _subjects(c, c.usable)
+    if not c.header:  # or one of numbers, which only a crosstab has
+        if len(c.numeric) == 1 and c.text and c.repeat(c.text):
+            _doubt(c, c.numeric[-1])
+        return Layout("crosstab")
+    if len(named := _named_counts(c, c.numeric)) == 1 and len(c.usable) > 1:
+        others = [j for j in c.usable if j != named[0]]
+        coded = [j for j in others if j in c.numeric]
+        # Numbers are levels if it takes them to tell the rows apart.
+        needed = c.repeat(c.text or others[:1]) and not c.repeat(others)
+        surely = _surely_counts(c, named[0])
+        if not coded or (surely and len(others) == 1) or (needed and not TOTAL.fullmatch(c.names[named[0]])):
+            return _long(c, [], named[0])
+        if surely:
+            raise TableError(
+                f"cannot tell whether column {c.names[coded[0]]!r} holds counts or levels; pass "
+                'layout="crosstab", or for long form name the columns of labels in factors=[...]'
+            )
+    if not c.text:
+        return Layout("crosstab")
+    labels = [j for j in c.usable if j <= max(c.text)]
+    counts = [j for j in c.usable if j not in labels]
+    for j in labels if len(labels) > 1 else ():
+        refuse_identifiers(c.names[j], len(set(c.cells[j])), len(c.rows), least=2)
+    if counts and not c.repeat(labels):
+        return _long(c, labels, counts[0]) if len(counts) == 1 and complete else Layout("crosstab")
+    if len(counts) > 1 and (c.cells[0].count("") > 1 or len(c.rows) <= 1.5 * len(set(c.cells[0]))):
+        return Layout("crosstab")  # with numbers for inner labels, or with a label given twice
+    _doubt(c, c.numeric[-1])
+
+
+def _with_factors(c: Columns, chosen: list[int], spare: list[int], complete: bool) -> Layout:
+    named, repeat = _named_counts(c, spare), c.repeat(chosen) or not complete
+    if len(named) == 1 and (repeat or len(spare) == 1 or _surely_counts(c, named[0])):
+        return _long(c, chosen, named[0])
+    if not repeat and spare and [*sorted(chosen), *spare] == c.usable:
+        return _long(c, chosen, spare[0]) if len(spare) == 1 else Layout("crosstab")
+    labels = [j for j in c.usable if j not in spare]
+    if spare and spare[0] > labels[-1] and not c.repeat(labels) and not any(map(c.all_differ, labels)):
+        _doubt(c, spare[-1])  # each cell comes once, as no list of subjects would have it
+    return _subjects(c, chosen)
+
+
+def _long(c: Columns, chosen: list[int], count: int) -> Layout:
+    factors = chosen or [j for j in c.usable if j != count]
+    if not factors:
+        raise TableError('there are counts but no labels; pass layout="counts"')
+    if not chosen and len(factors) > 1:
+        for j in factors:
+            refuse_identifiers(c.names[j], len(set(c.cells[j])), len(c.rows), 3 if j in c.numeric else 12)
+    return Layout("long", tuple(factors), count)
+
+
+def _subjects(c: Columns, factors: list[int]) -> Layout:
+    for j in factors:
+        refuse_identifiers(c.names[j], len(set(c.cells[j])), len(c.rows))
+    return Layout("subjects", tuple(factors))
+
+
+def _doubt(c: Columns, column: int) -> NoReturn:
+    name = c.names[column]
+    raise TableError(
+        f"cannot tell whether column {name!r} holds counts or a factor; pass count={name!r} for "
+        'long form, layout="subjects" for a row a subject, or name the labels in factors=[...]'
+    )
