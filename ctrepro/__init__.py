@@ -10,6 +10,7 @@ from .exact_moments import moments
 from .inference import goodness_of_fit_test, independence_test
 from .loglinear import interaction_tests, loglinear_test, no_interaction_test
 from .reading import parse_table, read_table
+from .report import analyze
 from .result import Result
 from .table import Table
 from .volume import approximate_log_count, count_tables, volume_test
@@ -21,6 +22,7 @@ __all__ = [
     "Table",
     "TableError",
     "TableWarning",
+    "analyze",
     "approximate_log_count",
     "as_table",
     "count_tables",

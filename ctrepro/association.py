@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from .convert import two_way
+from .engines.poisson import surprise
 
-__all__ = ["Estimate", "kendall_tau_b"]
+__all__ = ["Estimate", "adjusted_residuals", "kendall_tau_b", "odds_ratio"]
 
 
 @dataclass(frozen=True)
@@ -51,3 +52,45 @@ def kendall_tau_b(table: Any) -> Estimate:
     gradient = 2 * balance / root + tau * (rows / untied_rows + columns / untied_columns) / n
     variance = float((p * (gradient - (p * gradient).sum()) ** 2).sum()) / n
     return Estimate("Kendall tau-b", max(-1.0, min(1.0, tau)), math.sqrt(variance))
+
+
+def adjusted_residuals(counts: np.ndarray, expected: np.ndarray) -> np.ndarray:
+    """(observed - expected) over its large-sample standard error, given the one-way margins."""
+    n, axes = counts.sum(), range(counts.ndim)
+    margins = [expected.sum(tuple(b for b in axes if b != a), keepdims=True) for a in axes]
+    share = 1 / n if counts.ndim == 1 else sum(1 / m for m in margins) - (counts.ndim - 1) / n
+    variance = expected * (1 - expected * share)
+    free = variance > 1e-14 * expected  # the margins leave the cell some room
+    return np.where(free, counts - expected, 0) / np.sqrt(np.where(free, variance, 1))
+
+
+def odds_ratio(counts: np.ndarray, alpha: float = 0.05) -> tuple[float, float, float]:
+    """The conditional maximum likelihood odds ratio of a 2 x 2 table, and its exact limits.
+
+    These are the figures of ``scipy.stats.contingency.odds_ratio``, which is too slow for totals in
+    the millions. Each solves an equation in a law centred near the observed table, so only the
+    tables within reach of that one are summed.
+    """
+    from scipy.optimize import brentq
+    from scipy.special import softmax
+
+    a, b, c, d = cells = counts.ravel().tolist()
+    sd = sum(1 / (x + 0.5) for x in cells) ** -0.5
+    far = int(12 * sd) + 40
+    t = np.arange(-min(a, d, far), min(b, c, far) + 1)
+    moves = (1, -1, -1, 1)
+    log_weights = -sum(surprise(x + m * t, x + 0.5) for x, m in zip(cells, moves, strict=True))
+
+    def solve(function: np.ndarray, target: float) -> float:
+        def gap(tilt: float) -> float:
+            return float(softmax(log_weights + tilt * t) @ function - target)
+
+        tilt = brentq(gap, -10 / sd, 10 / sd, xtol=1e-13)
+        return math.exp(tilt) * (a + 0.5) * (d + 0.5) / ((b + 0.5) * (c + 0.5))
+
+    least, most = min(a, d) == 0, min(b, c) == 0
+    return (
+        0.0 if least else math.inf if most else solve(t, 0),
+        0.0 if least else solve(t >= 0, alpha / 2),
+        math.inf if most else solve(t <= 0, alpha / 2),
+    )

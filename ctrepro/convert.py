@@ -50,7 +50,9 @@ def as_table(
     """
     factors = [factors] if isinstance(factors, str) else factors
     if isinstance(data, str):
-        raise TableError("this is text, not counts; use read_table for a file, parse_table for text")
+        raise TableError(
+            "this is text, not counts; use read_table for a file, parse_table for text"
+        )
     if isinstance(data, Mapping):
         import pandas as pd
 
@@ -70,7 +72,9 @@ def as_table(
         data = frame["count"] if data.ndim == 1 else frame
         return as_table(data, factors=factors, levels=levels, totals=totals)
     if isinstance(levels, Mapping):
-        raise OptionError("bare counts have no labels to order; give levels as a list for each axis")
+        raise OptionError(
+            "bare counts have no labels to order; give levels as a list for each axis"
+        )
     return bare_totals(Table(data, factors, levels), totals)
 
 

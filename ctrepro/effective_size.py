@@ -96,14 +96,18 @@ def effective_sample_size(
     check_choice("statistic", statistic, ("pearson", "likelihood_ratio"))
     check_confidence(confidence_level)
     reference, n = Margins.of(table.counts), table.total
-    distance = float(make_statistic(statistic, reference).ordering.measure(table.counts[None])[0]) / n
+    distance = (
+        float(make_statistic(statistic, reference).ordering.measure(table.counts[None])[0]) / n
+    )
     dof, alpha = reference.dof, (1 - confidence_level) / 2
     points = [dof, float(chdtri(dof, 1 - alpha)), float(chdtri(dof, alpha))]
     nu = [point / distance if point < n * distance else float(n) for point in points]
     if n in nu:
         notes = (*notes, "nu cannot exceed n, where there are no random effects; it is cut there.")
     variance = [1 / nu[k] - 1 / n for k in (0, 2, 1)]
-    log_ratio = geometry.log_covariance(*reference.margins) / 2 - geometry.log_slice(*reference.margins)
+    log_ratio = geometry.log_covariance(*reference.margins) / 2 - geometry.log_slice(
+        *reference.margins
+    )
     relative = [math.sqrt(v) * math.exp(log_ratio / dof) for v in variance]
     return EffectiveSampleSize(
         nu=nu[0],

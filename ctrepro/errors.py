@@ -2,7 +2,14 @@
 
 from collections.abc import Collection
 
-__all__ = ["BudgetError", "OptionError", "TableError", "TableWarning", "check_choice", "check_confidence"]
+__all__ = [
+    "BudgetError",
+    "OptionError",
+    "TableError",
+    "TableWarning",
+    "check_choice",
+    "check_confidence",
+]
 
 
 class TableError(ValueError):

@@ -43,7 +43,12 @@ class FrameReader:
             raise OptionError(f"no column {absent!r}; there are {', '.join(map(str, frame))}")
         if not numeric:
             return self._listing(frame, text, None)
-        if indexed and not (text and frame.index.dtype.kind in "iu") or not text and frame.shape[1] == 1:
+        if (
+            indexed
+            and not (text and frame.index.dtype.kind in "iu")
+            or not text
+            and frame.shape[1] == 1
+        ):
             return self._crosstab(frame)
         return self._unindexed(frame, text, numeric)
 
@@ -52,8 +57,15 @@ class FrameReader:
         named = _named_counts([name for name in numeric if name not in factors])
         count = named[0] if self.count is None and len(named) == 1 else self.count
         spare = [name for name in frame if name not in factors]
-        if count is None and spare and set(spare) <= set(numeric) and not frame.duplicated(factors).any():
-            return FrameReader(None, None, self.levels, self.totals)._crosstab(frame.set_index(factors))
+        if (
+            count is None
+            and spare
+            and set(spare) <= set(numeric)
+            and not frame.duplicated(factors).any()
+        ):
+            return FrameReader(None, None, self.levels, self.totals)._crosstab(
+                frame.set_index(factors)
+            )
         return self._listing(frame, factors, count)
 
     def _unindexed(self, frame: pd.DataFrame, text: list[Any], numeric: list[Any]) -> Table:
@@ -63,7 +75,9 @@ class FrameReader:
         if len(named) == 1:
             coded = [name for name in others if name in numeric]
             is_sum = bool(coded) and (frame[coded].sum(axis=1) == frame[named[0]]).all()
-            needed = frame.duplicated(text or others[:1]).any() and not frame.duplicated(others).any()
+            needed = (
+                frame.duplicated(text or others[:1]).any() and not frame.duplicated(others).any()
+            )
             if not coded or (not is_sum and (needed or len(others) == 1)):
                 return self._listing(frame, others, named[0])
         if text and list(frame.columns[: len(text)]) == text and not frame.duplicated(text).any():
@@ -73,8 +87,12 @@ class FrameReader:
         if text and not any(isinstance(name, str) for name in frame):
             return self._crosstab(frame)  # which blames the cell with text in it
         first = frame.iloc[:, 0]
-        looks_coded = len(frame) >= 8 and 3 * len(frame.iloc[:, -2:].drop_duplicates()) <= 2 * len(frame)
-        doubtful = looks_coded or runs_like_labels(first.tolist()) or len(frame) > 20 or "size" in frame
+        looks_coded = len(frame) >= 8 and 3 * len(frame.iloc[:, -2:].drop_duplicates()) <= 2 * len(
+            frame
+        )
+        doubtful = (
+            looks_coded or runs_like_labels(first.tolist()) or len(frame) > 20 or "size" in frame
+        )
         if text or (doubtful and isinstance(first.name, str)):
             raise TableError(
                 f"cannot tell whether column {numeric[-1 if text else 0]!r} holds counts or labels; "
@@ -113,18 +131,27 @@ class FrameReader:
             for axis, place in zip(axes, np.indices(frame.shape).reshape(2, -1), strict=False)
             for k in range(axis.nlevels)
         ]
-        names = [str(x.name if x.name is not None else d) for x, d in zip(labels, default_factors(len(labels)), strict=True)]
+        names = [
+            str(x.name if x.name is not None else d)
+            for x, d in zip(labels, default_factors(len(labels)), strict=True)
+        ]
         if self.factors is not None and len(self.factors) != len(names):
             raise OptionError(f"factors must name columns, or all {len(names)} axes of this table")
         # In a crosstab, somebody chose to count the missing values.
         labels = [x.astype(object).fillna("NA") if x.hasnans else x for x in labels]
         for k in range(1, len(labels)):  # pandas leaves the inner labels of its margins blank
             blank = (labels[k].astype(object) == "") & labels[k - 1].isin(["All", "Total"])
-            labels[k] = labels[k].astype(object).where(~blank, "Total") if blank.any() else labels[k]
+            labels[k] = (
+                labels[k].astype(object).where(~blank, "Total") if blank.any() else labels[k]
+            )
         form = "long" if listed else "crosstab"
-        return self._tabulated(list(self.factors or names), labels, frame.to_numpy().ravel(), [], form)
+        return self._tabulated(
+            list(self.factors or names), labels, frame.to_numpy().ravel(), [], form
+        )
 
-    def _tabulated(self, names: list[str], labels: list[Any], counts: Any, notes: list[str], form: str) -> Table:
+    def _tabulated(
+        self, names: list[str], labels: list[Any], counts: Any, notes: list[str], form: str
+    ) -> Table:
         """A categorical keeps its order and its unused levels, unless `levels` says otherwise."""
         levels = self.levels
         if form != "crosstab" and (levels is None or isinstance(levels, Mapping)):
@@ -140,7 +167,9 @@ def _holds_numbers(column: pd.Series) -> bool:
     if column.dtype != object:
         return column.dtype.kind in "iuf"
     head = column.head(1000).dropna()
-    return 2 * sum(isinstance(x, numbers.Number) and not isinstance(x, bool) for x in head) >= len(head)
+    return 2 * sum(isinstance(x, numbers.Number) and not isinstance(x, bool) for x in head) >= len(
+        head
+    )
 
 
 def _named_counts(names: list[Any]) -> list[Any]:

@@ -188,7 +188,9 @@ def _test(
         return exact_tail(reference, counts, ordering, work)
 
     def simulated(generator: np.random.Generator, work: Work) -> Tail:
-        return ordering.simulate(lambda size: reference.sample(size, generator), counts, draws, work)
+        return ordering.simulate(
+            lambda size: reference.sample(size, generator), counts, draws, work
+        )
 
     if reference.dof == 0:
         method, tail, notes = "exact", Tail(1.0, 0.0), (*notes, "Only one table is possible.")

@@ -99,11 +99,13 @@ class Ledger:
         printed: str,
         computed: pd.DataFrame,
         declared: Mapping[tuple[Hashable, Hashable], Declared] | None = None,
+        places: int = 0,
     ) -> views.View:
         """Check a whole table and show it in the paper's layout.
 
         `printed` has a line for each row of `computed`, with spaces between the values and ``_``
-        where the paper has none. `declared` is keyed by (row label, column label).
+        where the paper has none. `declared` is keyed by (row label, column label). A value with
+        fewer than `places` decimals is held to that many, where the paper prints .000 as .0.
         """
         lines = [line.split() for line in printed.strip().splitlines() if line.strip()]
         if [len(line) for line in lines] != [computed.shape[1]] * computed.shape[0]:
@@ -117,7 +119,8 @@ class Ledger:
                         [where, _label(computed.index, row), _label(computed.columns, column)]
                     )
                     declaration = unused.pop((row, column), None)
-                    grid[i][j] = self._number(place, lines[i][j], computed.iat[i, j], declaration)
+                    grid[i][j] = self._number(
+ place, lines[i][j], computed.iat[i, j], declaration, places)
         if unused:
             raise ValueError(f"{where}: no printed cell for the declared {list(unused)}")
         return views.grid(where, grid, computed)
@@ -134,6 +137,10 @@ class Ledger:
         texts = [" ".join(str(x).split()) for x in (printed, derived)]
         entry = self._record(where, texts[0], texts[1], declared, fault)
         return views.formula(entry, sp.latex(printed), sp.latex(derived))
+
+    def formulas(self, where: str, entries: Mapping[str, tuple[Any, ...]]) -> views.View:
+        """Check several: each name maps to ``(printed, derived)`` or ``(..., declared)``."""
+        return views.joined([self.formula(", ".join(filter(None, [where, k])), *entry) for k, entry in entries.items()])
 
     def claim(
         self, where: str, printed: str, holds: Any, declared: Declared | None = None
@@ -163,11 +170,12 @@ class Ledger:
         return views.tally({status: counts[status] for status in STATUSES})
 
     def _number(
-        self, where: str, printed: str, computed: Any, declared: Declared | None = None
+        self, where: str, printed: str, computed: Any, declared: Declared | None = None, places: int = 0
     ) -> Entry:
         if not isinstance(printed, str):
             raise TypeError(f"{where}: type the printed value as a string, to keep its precision")
-        fault = judge_number(printed, computed, declared)
+        padding = "0" * (places - len(printed.partition(".")[2]))
+        fault = judge_number(printed + padding, computed, declared)
         texts = printed.replace(",", ""), plain_number(computed)
         return self._record(where, *texts, declared, fault)
 

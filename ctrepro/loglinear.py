@@ -218,7 +218,7 @@ def interaction_tests(table: Any) -> pd.DataFrame:
     import pandas as pd
 
     table = as_table(table)
-    if 2 < max(table.shape):
+    if max(table.shape) > 2:
         table = table.drop_empty()[0]
     if table.ndim < 2 or set(table.shape) != {2}:
         raise TableError(
@@ -270,7 +270,9 @@ def _statistic(statistic: Any, fibre: Fibre, lambda_: float | None) -> Statistic
 
 
 def _held_fixed(margins: tuple[str, ...], contrasts: Mapping[str, tuple[int, ...]]) -> str:
-    parts = [f"the margin{'s' * (len(margins) > 1)} {', '.join(margins)}" if margins else "the total"]
+    parts = [
+        f"the margin{'s' * (len(margins) > 1)} {', '.join(margins)}" if margins else "the total"
+    ]
     for name, values in contrasts.items():
         shown = ", ".join(map(str, values)) if len(values) <= 6 else f"all {len(values)}"
         parts.append(f"the contrast{'s' * (len(values) > 1)} of {name} ({shown})")
@@ -282,7 +284,9 @@ def _boundary(fibre: Fibre) -> list[str]:
     if zeros == 0:
         return []
     causes = [f"{in_margins} in zero margins"] * bool(in_margins)
-    causes += [f"{zeros - in_margins} where the estimate lies on the boundary"] * (zeros > in_margins)
+    causes += [f"{zeros - in_margins} where the estimate lies on the boundary"] * (
+        zeros > in_margins
+    )
     full = fibre.counts.size - fibre.model.parameters
     return [
         f"The extended fit is 0 in {zeros} cell{'s' * (zeros > 1)} ({' and '.join(causes)}), "

@@ -14,7 +14,14 @@ from .errors import BudgetError, OptionError
 from .progress import progress_bar
 from .statistics import Statistic
 
-__all__ = ["check_resamples", "exact_or_simulated", "large_sample_tail", "sparseness", "within_budget"]
+__all__ = [
+    "check_resamples",
+    "exact_or_simulated",
+    "generator",
+    "large_sample_tail",
+    "sparseness",
+    "within_budget",
+]
 
 T = TypeVar("T")
 
@@ -26,6 +33,13 @@ def check_resamples(n_resamples: Any, cells: int) -> int:
     if not isinstance(n_resamples, numbers.Real) or n_resamples < 1 or n_resamples % 1 != 0:
         raise OptionError(f"n_resamples={n_resamples!r} is not a positive whole number")
     return int(float(n_resamples))
+
+
+def generator(rng: Any) -> np.random.Generator:
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise OptionError(f"rng={rng!r} is neither a seed from 0 up nor a Generator") from None
 
 
 def within_budget(
@@ -50,10 +64,7 @@ def exact_or_simulated(
 ) -> tuple[str, T]:
     """Run "exact", "monte_carlo" or "auto"; return the one that ran, and its answer."""
     _limit(max_work)
-    try:
-        generator = None if rng is None else np.random.default_rng(rng)
-    except (TypeError, ValueError):
-        raise OptionError(f"rng={rng!r} is neither a seed from 0 up nor a Generator") from None
+    random = generator(rng) if rng is not None else None
     if method != "monte_carlo":
         advice = 'Use method="monte_carlo" for a Monte Carlo estimate, or try a larger max_work.'
         try:
@@ -62,7 +73,7 @@ def exact_or_simulated(
             if method == "exact":
                 raise
     with progress_bar("Monte Carlo", progress) as report:
-        return "monte_carlo", simulated(np.random.default_rng(generator), Work(report=report))
+        return "monte_carlo", simulated(generator(random), Work(report=report))
 
 
 def large_sample_tail(statistic: Statistic, measure: float, dof: int) -> Tail:

@@ -16,7 +16,15 @@ import numpy as np
 from .errors import OptionError, TableError, TableWarning
 from .table import MAX_CELLS, Table, whole_numbers
 
-__all__ = ["COUNT_NAME", "TOTAL", "bare_totals", "refuse_identifiers", "runs_like_labels", "tabulate", "warn"]
+__all__ = [
+    "COUNT_NAME",
+    "TOTAL",
+    "bare_totals",
+    "refuse_identifiers",
+    "runs_like_labels",
+    "tabulate",
+    "warn",
+]
 
 COUNT_NAME = re.compile(r"(freq(uency|uencies)?|counts?|n|tally|total|anzahl|häufigkeit)\.?", re.I)
 _WORDS = "totals?|totale|totaal|totalt|sums?|summe|suma|somme|gesamt|insgesamt|σ|∑|合計|合计|итого"
@@ -76,7 +84,9 @@ def tabulate(
         raise TableError("there are labels but no counts")
     if math.prod(len(name) - 1 for name in names) > MAX_CELLS:
         sizes = ", ".join(f"{f} has {len(x)}" for f, x in zip(factors, names, strict=True))
-        raise TableError(f"too many levels for the limit of 10^6 cells ({sizes}); use factors=[...]")
+        raise TableError(
+            f"too many levels for the limit of 10^6 cells ({sizes}); use factors=[...]"
+        )
 
     def place(index: Sequence[int]) -> str:
         return ", ".join(f"{f} = {x[index[0]]}" for f, x in zip(factors, labels, strict=True))
@@ -145,7 +155,9 @@ def _find_totals(
     import pandas as pd
 
     def matching(pattern: re.Pattern[str]) -> np.ndarray:
-        hits = [[isinstance(x, str) and bool(pattern.fullmatch(x.strip())) for x in a] for a in names]
+        hits = [
+            [isinstance(x, str) and bool(pattern.fullmatch(x.strip())) for x in a] for a in names
+        ]
         return np.array([np.array([*hit, False])[c] for hit, c in zip(hits, codes, strict=True)])
 
     summed, perhaps = matching(TOTAL), matching(_PERHAPS_TOTAL)
@@ -160,9 +172,7 @@ def _find_totals(
         own = own if len(own) else np.flatnonzero(perhaps[k])
         sums, label = _sums(codes, trial, values, own), names[k][codes[k, own[0]]]
         agree = (sums == values[own]).mean()
-        if len(names[k]) > 2 and agree >= 0.5:
-            summed[k] |= perhaps[k]
-        elif label == "" and agree > 0:
+        if len(names[k]) > 2 and agree >= 0.5 or label == "" and agree > 0:
             summed[k] |= perhaps[k]
         elif label == "":
             raise TableError(f"a level of {factors[k]} has no label, and is not a total; name it")
@@ -171,7 +181,9 @@ def _find_totals(
     return summed
 
 
-def _sums(codes: np.ndarray, summed: np.ndarray, values: np.ndarray, which: np.ndarray) -> np.ndarray:
+def _sums(
+    codes: np.ndarray, summed: np.ndarray, values: np.ndarray, which: np.ndarray
+) -> np.ndarray:
     """For each of the records `which`, the sum of the plain records that it is the total of."""
     plain, sums = ~summed.any(axis=0), np.zeros(len(which), dtype=values.dtype)
     for pattern in np.unique(summed[:, which], axis=1).T if len(which) else ():
@@ -205,8 +217,13 @@ def _doubt_totals(
 def bare_totals(table: Table, totals: bool | None) -> Table:
     """For counts without labels: leave out the totals if told to, or warn if there seem to be."""
     if totals:
-        labels = [np.array(x)[i.ravel()] for x, i in zip(table.levels, np.indices(table.shape), strict=True)]
-        return tabulate(table.factors, labels, table.counts.ravel(), (), form="crosstab", totals=True)
+        labels = [
+            np.array(x)[i.ravel()]
+            for x, i in zip(table.levels, np.indices(table.shape), strict=True)
+        ]
+        return tabulate(
+            table.factors, labels, table.counts.ravel(), (), form="crosstab", totals=True
+        )
     x = table.counts
     # The corner is looked at first, so that an ordinary table costs almost nothing.
     if totals is None and x.ndim > 1 and min(x.shape) > 2 and x.flat[-1] << x.ndim == x.sum() > 0:

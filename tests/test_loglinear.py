@@ -32,7 +32,9 @@ def law_of(table, zero, hierarchical):
 
 
 def random_hypothesis(rng, ndim):
-    effects = [":".join(c) for k in range(ndim) for c in itertools.combinations("ABCD"[:ndim], k + 1)]
+    effects = [
+        ":".join(c) for k in range(ndim) for c in itertools.combinations("ABCD"[:ndim], k + 1)
+    ]
     return list(rng.choice(effects, min(len(effects), rng.integers(1, 4)), replace=False))
 
 
@@ -87,7 +89,9 @@ def test_simulation_agrees_with_the_exact_answer(shape, n, zero, hierarchical):
     table = rng.multinomial(n, rng.dirichlet([max(10, n / 10)] * math.prod(shape))).reshape(shape)
     options = {"hierarchical": hierarchical, "statistic": "pearson"}
     exact = ct.loglinear_test(table, zero, method="exact", **options)
-    drawn = ct.loglinear_test(table, zero, method="monte_carlo", n_resamples=20_000, rng=0, **options)
+    drawn = ct.loglinear_test(
+        table, zero, method="monte_carlo", n_resamples=20_000, rng=0, **options
+    )
     assert 0 < drawn.standard_error < 0.02
     assert abs(drawn.pvalue - exact.pvalue) < 4 * drawn.standard_error
 
@@ -130,7 +134,9 @@ def test_a_fit_close_to_the_boundary_converges():
 def test_two_factors_give_the_ordinary_tests():
     table = [[10, 1, 6], [3, 5, 0], [5, 0, 1]]
     assert ct.no_interaction_test(table).pvalue == pytest.approx(stats.chi2_contingency(table)[1])
-    assert ct.loglinear_test(table, "A:B").pvalue == pytest.approx(ct.independence_test(table).pvalue)
+    assert ct.loglinear_test(table, "A:B").pvalue == pytest.approx(
+        ct.independence_test(table).pvalue
+    )
 
 
 def test_interaction_tests():
@@ -144,7 +150,9 @@ def test_interaction_tests():
     sign = (-1) ** np.indices(cube.shape).sum(axis=0)
     steps = range(-cube[sign > 0].min(), cube[sign < 0].min() + 1)
     top = math.prod(map(math.factorial, cube.ravel().tolist()))
-    ratios = [top / math.prod(map(math.factorial, (cube + t * sign).ravel().tolist())) for t in steps]
+    ratios = [
+        top / math.prod(map(math.factorial, (cube + t * sign).ravel().tolist())) for t in steps
+    ]
     row = ct.interaction_tests(cube).loc["A:B:C"]
     assert row["pvalue"] == pytest.approx(sum(r for r in ratios if r <= 1) / sum(ratios), rel=1e-9)
     assert row["tables"] == len(steps)

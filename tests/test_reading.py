@@ -31,7 +31,9 @@ FLAT = CUBE.to_frame()
 def same(table, want):
     """The same counts under the same labels, in whatever order."""
     assert [set(map(str, x)) for x in table.levels] == [set(map(str, x)) for x in want.levels]
-    order = [[list(map(str, a)).index(str(x)) for x in b] for a, b in zip(table.levels, want.levels)]
+    order = [
+        [list(map(str, a)).index(str(x)) for x in b] for a, b in zip(table.levels, want.levels)
+    ]
     assert table.counts[np.ix_(*order)].tolist() == want.counts.tolist()
 
 
@@ -84,7 +86,9 @@ TWO_WAY = {
     "subjects": SUBJECTS.to_csv(index=False),
     "subjects, numbered": SUBJECTS.to_csv(),
     "subjects, no header": SUBJECTS.to_csv(index=False, header=False),
-    "subjects with title": "Pain, by dose (all sites)\n\n" + SUBJECTS.to_csv(index=False) + "\nSource: the trial",
+    "subjects with title": "Pain, by dose (all sites)\n\n"
+    + SUBJECTS.to_csv(index=False)
+    + "\nSource: the trial",
     "subjects printed": SUBJECTS.to_string(),
 }
 
@@ -138,8 +142,18 @@ def test_three_way_forms(name):
         ("x      a    b\ne  1 204  877\nw  2 350   35", {}, [[1204, 877], [2350, 35]], None),
         ("    a   b\ne 120 877\nw 350 135", {}, [[120, 877], [350, 135]], None),
         ("x,a,b\ne,1.204,877\nw,1e+05,35", {"thousands": "."}, [[1204, 877], [10**5, 35]], None),
-        ("         a  b\nGroup 1  3  4\nGroup 2  5  6", {}, [[3, 4], [5, 6]], [("Group 1", "Group 2"), ("a", "b")]),
-        ("         a b\nLow dose 3 4\nMid dose 5 6", {}, [[3, 4], [5, 6]], [("Low dose", "Mid dose"), ("a", "b")]),
+        (
+            "         a  b\nGroup 1  3  4\nGroup 2  5  6",
+            {},
+            [[3, 4], [5, 6]],
+            [("Group 1", "Group 2"), ("a", "b")],
+        ),
+        (
+            "         a b\nLow dose 3 4\nMid dose 5 6",
+            {},
+            [[3, 4], [5, 6]],
+            [("Low dose", "Mid dose"), ("a", "b")],
+        ),
         (",0,1\n0,12,5\n1,8,7", {}, [[12, 5], [8, 7]], [("0", "1"), ("0", "1")]),
         ("   y\nx    0  1\n  0 12  5\n  1  8  7", {}, [[12, 5], [8, 7]], [("0", "1"), ("0", "1")]),
         ("y   0  1\nx\n0  12  5\n1   8  7", {}, [[12, 5], [8, 7]], [("0", "1"), ("0", "1")]),
@@ -155,7 +169,12 @@ def test_three_way_forms(name):
         ("x,Partial,Total\na,12,5\nb,8,7", {"totals": False}, [[12, 5], [8, 7]], None),
         ("x,y,n\n10,1,4\n9,1,3\n10,0,2\n9,0,1", {}, [[1, 3], [2, 4]], [("9", "10"), ("0", "1")]),
         ("x,y\n1,1\n0,1\n1,0\n1,1", {"layout": "subjects"}, [[0, 1], [1, 2]], None),
-        ("S,D,a,b\nn,1,1,2\n,2,3,4\ns,1,5,6\n,2,7,8", {}, [[[1, 2], [3, 4]], [[5, 6], [7, 8]]], None),
+        (
+            "S,D,a,b\nn,1,1,2\n,2,3,4\ns,1,5,6\n,2,7,8",
+            {},
+            [[[1, 2], [3, 4]], [[5, 6], [7, 8]]],
+            None,
+        ),
         ("1 2 3\n4 5 9\n5 7 12", {"totals": True}, [[1, 2], [4, 5]], None),
         (CLEAN, {"levels": {"Dose": ["High dose", "Low dose", "Placebo"]}}, COUNTS[::-1], None),
         ("x\nNA\nEU\nNA", {"levels": {"x": ["EU", "NA", "AS"]}}, [1, 2, 0], None),
@@ -275,7 +294,10 @@ def test_pandas_forms(data):
 
 def test_pandas_three_way_margins():
     long = FLAT.stack().rename("n").reset_index()
-    for rows, columns in [([long.Site, long.Group], long.Outcome), (long.Site, [long.Group, long.Outcome])]:
+    for rows, columns in [
+        ([long.Site, long.Group], long.Outcome),
+        (long.Site, [long.Group, long.Outcome]),
+    ]:
         same(ct.as_table(pd.crosstab(rows, columns, long.n, aggfunc="sum", margins=True)), CUBE)
 
 

@@ -182,7 +182,11 @@ def _residues(powers: tuple[int, ...], orders: tuple[int, ...]) -> Iterator[tupl
             if l != k and (m := poles[l]):
                 p = place[min(k, l), max(k, l)]
                 shares = [
-                    (_plus(now, p, m + s), left - s, w * math.comb(m + s - 1, s) * (-1) ** (s if k < l else m))
+                    (
+                        _plus(now, p, m + s),
+                        left - s,
+                        w * math.comb(m + s - 1, s) * (-1) ** (s if k < l else m),
+                    )
                     for now, left, w in shares
                     for s in range(left + 1)
                 ]

@@ -106,7 +106,9 @@ def _resample(
     return kept, top + math.log(ends[-1] / size) - promise[kept]
 
 
-def _free(counts: np.ndarray, given: str, limit: float, size: int, rng: np.random.Generator) -> Batch:
+def _free(
+    counts: np.ndarray, given: str, limit: float, size: int, rng: np.random.Generator
+) -> Batch:
     """With a margin free, uniform tables come directly from a flat Dirichlet law."""
     parts = counts if given == "rows" else counts.reshape(1, -1)
     shares = rng.dirichlet(np.ones(parts.shape[1]), (size, len(parts)))
@@ -114,7 +116,9 @@ def _free(counts: np.ndarray, given: str, limit: float, size: int, rng: np.rando
     return _summary(np.full(size, log_size(counts, given)), chi_square(tables), limit)
 
 
-def _wide(counts: np.ndarray, given: str, limit: float, size: int, rng: np.random.Generator) -> Batch:
+def _wide(
+    counts: np.ndarray, given: str, limit: float, size: int, rng: np.random.Generator
+) -> Batch:
     """Aim at all tables with both margins: each row is a flat Dirichlet, stretched to suit."""
     rows, columns = sorted((np.sort(counts.sum(axis=a)) * 1.0 for a in (1, 0)), key=len)[::-1]
     expected, width = np.outer(rows, columns) / rows.sum(), len(columns)
@@ -145,7 +149,9 @@ def _wide(counts: np.ndarray, given: str, limit: float, size: int, rng: np.rando
             left[j] -= x
             wanted = wanted - x
         if i < len(rows) - 2:
-            kept, log_weights = _resample(log_weights, (worth - 1) * np.log(left + len(later) / 2).sum(0), rng)
+            kept, log_weights = _resample(
+                log_weights, (worth - 1) * np.log(left + len(later) / 2).sum(0), rng
+            )
             left, chi2 = left[:, kept], chi2[kept]
     chi2 += ((left - expected[-1, :, None]) ** 2 / expected[-1, :, None]).sum(axis=0)
     return _summary(log_weights, chi2, limit)
@@ -175,7 +181,9 @@ def _share(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
     return np.divide(part, whole, out=np.full(len(part), np.inf), where=(part > 0) & (whole > 0))
 
 
-def _margin(total: int, parts: int, alpha: float, size: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+def _margin(
+    total: int, parts: int, alpha: float, size: int, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
     """Dirichlet-multinomial totals, a column for each draw, and minus the log of their chances."""
     x = rng.multinomial(total, rng.dirichlet(np.full(parts, alpha), size)).T
 
@@ -183,10 +191,14 @@ def _margin(total: int, parts: int, alpha: float, size: int, rng: np.random.Gene
         large = (k - 1) * np.log(n + k / 2)
         return np.where(n > 1e5 * k, large, gammaln(n + k) - gammaln(n + 1)) - gammaln(k)
 
-    return np.sort(x, axis=0) * 1.0, ways(np.array(total), parts * alpha) - ways(x, alpha).sum(axis=0)
+    return np.sort(x, axis=0) * 1.0, ways(np.array(total), parts * alpha) - ways(x, alpha).sum(
+        axis=0
+    )
 
 
-def _near(counts: np.ndarray, given: str, limit: float, size: int, rng: np.random.Generator) -> Batch:
+def _near(
+    counts: np.ndarray, given: str, limit: float, size: int, rng: np.random.Generator
+) -> Batch:
     """Aim at the ellipsoid. X2 is a sum of squares, one a free cell, which use up a budget."""
     (height, width), n = counts.shape, int(counts.sum())
     log_weights, margins = np.zeros(size), []
@@ -216,7 +228,9 @@ def _near(counts: np.ndarray, given: str, limit: float, size: int, rng: np.rando
             scale = np.hypot(radius / math.sqrt(dimensions - 0.5), 0.3)
             start, stop = ndtr((low - 0.5 - mean) / scale), ndtr((high + 0.5 - mean) / scale)
             x = (mean + scale * ndtri(start + rng.random(size) * (stop - start))).round()
-            x = np.clip(np.clip(x, low, high), np.maximum(wanted - room, 0), np.minimum(wanted, left[j]))
+            x = np.clip(
+                np.clip(x, low, high), np.maximum(wanted - room, 0), np.minimum(wanted, left[j])
+            )
             chance = ndtr((x + 0.5 - mean) / scale) - ndtr((x - 0.5 - mean) / scale)
             log_weights -= np.log(_share(chance, stop - start))
             chi2 += ((x - mean) / sd) ** 2
@@ -226,7 +240,9 @@ def _near(counts: np.ndarray, given: str, limit: float, size: int, rng: np.rando
         left[-1] -= wanted
         if i < height - 2:
             dimensions = (height - 2 - i) * (width - 1)
-            promise = dimensions / 2 * np.log(np.maximum(budget - chi2, 0) + 0.01 * budget / dimensions)
+            promise = (
+                dimensions / 2 * np.log(np.maximum(budget - chi2, 0) + 0.01 * budget / dimensions)
+            )
             promise += (width - 1) / 2 * np.log(rows[i + 1 :] + 1).sum(axis=0)
             promise += (height - 2 - i) / 2 * np.log(left + (height - 1 - i) / 2).sum(axis=0)
             kept, log_weights = _resample(log_weights, promise, rng)

@@ -71,4 +71,6 @@ class Ordering:
     ) -> Tail:
         """The tail estimated from ``sample(k)``, which draws `k` independent tables."""
         batch = max(1, min(8 * BATCH // observed.size, int(1e8 / (1 + self.steps)), 2**14))
-        return simulate(lambda k: self.score(sample(k)), self.threshold(observed), draws, batch, work)
+        return simulate(
+            lambda k: self.score(sample(k)), self.threshold(observed), draws, batch, work
+        )

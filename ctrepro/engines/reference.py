@@ -11,7 +11,16 @@ import numpy as np
 
 from .poisson import surprise
 
-__all__ = ["Margins", "Multinomial", "Reference", "cell_sum", "cross", "hypergeometric", "log_compositions", "ranges"]
+__all__ = [
+    "Margins",
+    "Multinomial",
+    "Reference",
+    "cell_sum",
+    "cross",
+    "hypergeometric",
+    "log_compositions",
+    "ranges",
+]
 
 BATCH = 2**18  # cells held at a time
 

@@ -25,7 +25,11 @@ def chi_square(tables: np.ndarray) -> np.ndarray:
     product = rows[:, :, None] * columns[:, None, :].astype(float)
     # Whole numbers keep ties exact. Past 64 bits they wrap round, and so mend a float's last digits.
     exact = n * tables - rows[:, :, None] * columns[:, None, :]
-    gap = exact if n < 3e9 else exact + 2.0**64 * ((n * 1.0 * tables - product - exact) / 2**64).round()
+    gap = (
+        exact
+        if n < 3e9
+        else exact + 2.0**64 * ((n * 1.0 * tables - product - exact) / 2**64).round()
+    )
     return (np.square(gap, dtype=float) / np.maximum(product, 1)).sum(axis=(1, 2)) / n
 
 

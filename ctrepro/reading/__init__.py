@@ -124,7 +124,9 @@ def _table(rows: Iterable[list[str]], source: str, notes: list[str], options: Op
         factors, labels, cells = listing(block, columns, layout, options, notes)
         form, kind = layout.name, "a row for each subject"
         if layout.count is not None:
-            kind = f"long form, with the counts in {columns.names[layout.count] or 'the last column'}"
+            kind = (
+                f"long form, with the counts in {columns.names[layout.count] or 'the last column'}"
+            )
     counts = np.array(parse_counts(cells, options.thousands, source == SEMICOLONS), dtype=object)
     if skipped := [repr(" ".join(row).strip()[:60]) for row in block.above + block.below]:
         notes.append(f"Skipped as titles or notes: {', '.join(skipped)}.")

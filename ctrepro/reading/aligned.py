@@ -34,7 +34,9 @@ def aligned_rows(lines: list[str]) -> list[list[str]]:
     for i in usable:
         pieces = list(pattern.finditer(lines[i]))
         ends_in_numbers = any(is_number(piece[0]) for piece in pieces[1:][-k:])
-        if data[0] <= i <= data[-1] or (i > data[-1] and ends_in_numbers and not is_note(pieces[0][0])):
+        if data[0] <= i <= data[-1] or (
+            i > data[-1] and ends_in_numbers and not is_note(pieces[0][0])
+        ):
             if k and len(lines[i]) <= edge:
                 parts[i] = lines[i], [""] * k
             else:
@@ -95,7 +97,9 @@ def _header(line: str, k: int, edge: int) -> tuple[str, list[str]] | None:
     if len(phrases) >= k and (over_counts == k > 1 or len(words) > k + 1 and len(phrases) > 1):
         if k > 1 or len(phrases[-1][0].split()) == 1 or phrases[-1].start() > edge - 3:
             words = phrases
-    elif len(words) < k or (len(words) > k + 1 and is_note(line) and not line.startswith(" ") and k > 1):
+    elif len(words) < k or (
+        len(words) > k + 1 and is_note(line) and not line.startswith(" ") and k > 1
+    ):
         return None
     return line[: words[-k].start()], [word[0] for word in words[-k:]]
 

@@ -35,7 +35,12 @@ class Block:
         self._end = max(ends, key=lambda end: (ends[end], end))
         self._indent = min(filled[i][0] for i in full)
         first = next(i for i in full if filled[i][-1] + 2 >= self._end)
-        if least > 1 and first and filled[first - 1] == [self._end - 1] and self._end == self._indent + 2:
+        if (
+            least > 1
+            and first
+            and filled[first - 1] == [self._end - 1]
+            and self._end == self._indent + 2
+        ):
             first -= 1  # the heading of a single column of counts
         self._end = max(self._end, filled[first][-1] + 1)
         top, following = sample[first], [row for row in sample[first + 1 :] if any(row)]

@@ -25,13 +25,19 @@ def holds_counts(cells: Sequence[str], first: bool = False) -> bool:
     present = [cell for cell in cells if cell not in MISSING]
     if first:
         return bool(present) and all(map(is_number, present)) and "" not in cells
-    return not present or any(map(is_number, present)) and 2 * sum(map(is_count, present)) >= len(present)
+    return (
+        not present
+        or any(map(is_number, present))
+        and 2 * sum(map(is_count, present)) >= len(present)
+    )
 
 
 def holds_percentages(heads: Sequence[str], cells: Sequence[str]) -> bool:
     """Whether a column, with these headings, only repeats the counts as shares."""
     present = [cell for cell in cells if cell]
-    signed = bool(present) and all(re.fullmatch(r"\(?[\d.,]+ ?%\)?|\([\d.,]+\)", x) for x in present)
+    signed = bool(present) and all(
+        re.fullmatch(r"\(?[\d.,]+ ?%\)?|\([\d.,]+\)", x) for x in present
+    )
     named = any(_PERCENT.fullmatch(x) and not re.search(r"\bn\b", x, re.IGNORECASE) for x in heads)
     return signed or named and not any("(" in x for x in present)
 
@@ -65,7 +71,12 @@ class Columns:
         if header is None:
             recurs = all(any(row[j] == x for row in head[1:]) for j, x in enumerate(top))
             # An unnamed pandas Series is written under the heading 0.
-            counted = is_number(top[-1]) and not (top[-1] == "0" and sum(map(is_number, top)) == 1 and len(top) > 2 and not any(x in row for x in top[:-1] for row in head[1:]))
+            counted = is_number(top[-1]) and not (
+                top[-1] == "0"
+                and sum(map(is_number, top)) == 1
+                and len(top) > 2
+                and not any(x in row for x in top[:-1] for row in head[1:])
+            )
             header = names_given or not (recurs or counted)
         self.header, self.rows = header, head[header:]
         self.names = top if header else list(default_factors(len(top)))
@@ -73,7 +84,9 @@ class Columns:
         self.usable = [j for j, cells in enumerate(self.cells) if top[j] or any(cells)]
         self.numeric = [j for j in self.usable if holds_counts(self.cells[j], first=j == 0)]
         for j in self.usable[1:]:
-            if j > min(self.numeric, default=j) and holds_percentages(self.names[j : j + 1], self.cells[j]):
+            if j > min(self.numeric, default=j) and holds_percentages(
+                self.names[j : j + 1], self.cells[j]
+            ):
                 self.ignore(j)
 
     @property

@@ -48,7 +48,9 @@ def crosstab(
     if not heads and left:
         notes.append("The first row was taken as data; if it holds labels, pass header=True.")
     factors = _names(names + across, options)
-    labels: list[list[str | None]] = [[row[k] for row in row_labels for _ in counts] for k in range(len(names))]
+    labels: list[list[str | None]] = [
+        [row[k] for row in row_labels for _ in counts] for k in range(len(names))
+    ]
     labels += [[label for _ in rows for label in level] for level in levels]
     return factors, labels, [row[j] for row in rows for j in counts]
 
@@ -91,15 +93,23 @@ def _is_header(grid: Grid, above: Grid, options: Options) -> bool:
         return True
     if (above and sum(map(bool, above[-1][1:])) == 1 and not above[-1][0]) or not any(grid[1][-2:]):
         return True  # with the name of a factor over it, as in R, or under it, as in pandas
-    if not is_number(corner) and all(is_number(row[0]) for row in grid[1:] if not TOTAL.fullmatch(row[0])):
+    if not is_number(corner) and all(
+        is_number(row[0]) for row in grid[1:] if not TOTAL.fullmatch(row[0])
+    ):
         return True
     values = [float(x) for x in over if x.isdecimal()]
     if is_number(corner):
-        doubtful = len(values) > 2 and runs_like_labels(values) and runs_like_labels([row[0] for row in grid[1:]])
+        doubtful = (
+            len(values) > 2
+            and runs_like_labels(values)
+            and runs_like_labels([row[0] for row in grid[1:]])
+        )
     else:  # doses, years and scores rise, and are round; two counts rise half the time
         rising = len(values) > 1 and all(a < b for a, b in pairwise(values))
         round_ = not any(x % 5 for x in values) or all(1900 < x < 2100 for x in values)
-        doubtful = runs_like_labels(values, 2) or rising and (len(values) > 2 or round_ or values[0] == 0)
+        doubtful = (
+            runs_like_labels(values, 2) or rising and (len(values) > 2 or round_ or values[0] == 0)
+        )
     if doubtful:
         raise TableError(
             f"cannot tell whether the first row, {', '.join(grid[0])}, holds labels or counts; "
@@ -120,17 +130,37 @@ def _first_count(heads: Grid, rows: Grid, options: Options) -> int:
             f"the first column mixes numbers with {next(x for x in cells[0] if not is_number(x))!r}; "
             'correct that count, or pass layout="crosstab" if they are labels'
         )
-    unheaded = [j for j, column in enumerate(cells[:-1]) if not any(column) and heads and not heads[-1][-1] and heads[0][j]]
+    unheaded = [
+        j
+        for j, column in enumerate(cells[:-1])
+        if not any(column) and heads and not heads[-1][-1] and heads[0][j]
+    ]
     start = max([j for j in text + named + unheaded if j < len(cells) - 1], default=-1) + 1
-    while "" in cells[0][:-1] and start < len(cells) - 2 and len(set(map(tuple, fill_down(rows, range(start))))) < len(rows):
+    while (
+        "" in cells[0][:-1]
+        and start < len(cells) - 2
+        and len(set(map(tuple, fill_down(rows, range(start))))) < len(rows)
+    ):
         start += 1  # inner labels that are numbers
     if start or len(cells) == 1 and not heads:
         return start
-    if options.layout == "crosstab" or heads and (not heads[0][0] or all(map(is_number, heads[0][1:])) and len(cells) > 1):
-        if options.layout or len(rows) < 20 or 2 * len({tuple(row[1:]) for row in rows}) > len(rows):
+    if (
+        options.layout == "crosstab"
+        or heads
+        and (not heads[0][0] or all(map(is_number, heads[0][1:])) and len(cells) > 1)
+    ):
+        if (
+            options.layout
+            or len(rows) < 20
+            or 2 * len({tuple(row[1:]) for row in rows}) > len(rows)
+        ):
             return 1
     name = repr(heads[0][0]) if heads and heads[0][0] else "1"
-    if (len(rows) >= 8 and 3 * len({tuple(row[-2:]) for row in rows}) <= 2 * len(rows)) or heads and len(rows) > 20:
+    if (
+        (len(rows) >= 8 and 3 * len({tuple(row[-2:]) for row in rows}) <= 2 * len(rows))
+        or heads
+        and len(rows) > 20
+    ):
         raise TableError(
             f"cannot tell whether column {name} holds counts or the codes of subjects; pass "
             'layout="subjects" for a row a subject, or layout="counts"'
@@ -169,7 +199,10 @@ def _headings(
         else:
             if levels:  # an outer label is written once, over the first of its columns
                 labels = list(accumulate(labels, lambda before, label: label or before))
-                levels[0] = [x or "Total" * bool(TOTAL.fullmatch(y) or y == "All") for x, y in zip(levels[0], labels, strict=True)]
+                levels[0] = [
+                    x or "Total" * bool(TOTAL.fullmatch(y) or y == "All")
+                    for x, y in zip(levels[0], labels, strict=True)
+                ]
             names.insert(0, max(row[:start], default="") if down or levels else "")
             levels.insert(0, labels)
         if row in above:
@@ -193,4 +226,7 @@ def _names(found: list[str], options: Options) -> list[str]:
         )
     spare = (name for name in default_factors(2 * len(found)) if name not in found)
     defaults = default_factors(len(found))
-    return [name or (d if d not in found else next(x for x in spare if x not in defaults)) for name, d in zip(found, defaults, strict=True)]
+    return [
+        name or (d if d not in found else next(x for x in spare if x not in defaults))
+        for name, d in zip(found, defaults, strict=True)
+    ]

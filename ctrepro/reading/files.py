@@ -27,7 +27,9 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise TableError("this is an old or encrypted Excel file; save it as .xlsx or .csv")
     head, notes = data[:100_000], []
-    encoding = encoding or next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
+    encoding = encoding or next(
+        (name for mark, name in _MARKS.items() if head.startswith(mark)), None
+    )
     if encoding is None and head.count(0) > len(head) / 8:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
@@ -72,9 +74,15 @@ def workbook_rows(data: bytes, sheet: str | int | None) -> tuple[Iterator[list[s
     for page in sheets.values():
         page.reset_dimensions()  # some programs record them wrongly
     if sheet is None:
-        used = [name for name, page in sheets.items() if any(x is not None for row in page.values for x in row)]
+        used = [
+            name
+            for name, page in sheets.items()
+            if any(x is not None for row in page.values for x in row)
+        ]
         if len(used) > 1:
-            raise TableError(f"the sheets {', '.join(map(repr, used))} all hold data; choose with sheet=")
+            raise TableError(
+                f"the sheets {', '.join(map(repr, used))} all hold data; choose with sheet="
+            )
         sheet = used[0] if used else 0
     if isinstance(sheet, int) and 0 <= sheet < len(sheets):
         sheet = list(sheets)[sheet]

@@ -28,7 +28,9 @@ def choose_layout(c: Columns, options: Options, complete: bool) -> Layout:
         raise TableError(f"there is a header, {', '.join(c.names)}, but no data under it")
     if _has_row_names(c, options):
         c.ignore(0)
-    if options.factors and not (options.layout or options.count or {*options.factors} <= {*c.names}):
+    if options.factors and not (
+        options.layout or options.count or {*options.factors} <= {*c.names}
+    ):
         if c.numeric and _unaided(c, complete).name == "crosstab":
             return Layout("crosstab")  # where factors gives names to the axes
     chosen = [c.find(name) for name in options.factors or ()]
@@ -56,7 +58,11 @@ def _has_row_names(c: Columns, options: Options) -> bool:
 
 
 def _named_counts(c: Columns, among: list[int], totals: bool = True) -> list[int]:
-    named = [j for j in among if COUNT_NAME.fullmatch(c.names[j]) or c.names[j] == "0"] if c.header else []
+    named = (
+        [j for j in among if COUNT_NAME.fullmatch(c.names[j]) or c.names[j] == "0"]
+        if c.header
+        else []
+    )
     return [j for j in named if totals or not TOTAL.fullmatch(c.names[j])]
 
 
@@ -77,7 +83,11 @@ def _unaided(c: Columns, complete: bool) -> Layout:
         # Numbers are levels if it takes them to tell the rows apart.
         needed = c.repeat(c.text or others[:1]) and not c.repeat(others)
         surely = _surely_counts(c, named[0])
-        if not coded or (surely and len(others) == 1) or (needed and not TOTAL.fullmatch(c.names[named[0]])):
+        if (
+            not coded
+            or (surely and len(others) == 1)
+            or (needed and not TOTAL.fullmatch(c.names[named[0]]))
+        ):
             return _long(c, [], named[0])
         if surely:
             raise TableError(
@@ -104,7 +114,12 @@ def _with_factors(c: Columns, chosen: list[int], spare: list[int], complete: boo
     if not repeat and spare and [*sorted(chosen), *spare] == c.usable:
         return _long(c, chosen, spare[0]) if len(spare) == 1 else Layout("crosstab")
     labels = [j for j in c.usable if j not in spare]
-    if spare and spare[0] > labels[-1] and not c.repeat(labels) and not any(map(c.all_differ, labels)):
+    if (
+        spare
+        and spare[0] > labels[-1]
+        and not c.repeat(labels)
+        and not any(map(c.all_differ, labels))
+    ):
         _doubt(c, spare[-1])  # each cell comes once, as no list of subjects would have it
     return _subjects(c, chosen)
 
@@ -115,7 +130,9 @@ def _long(c: Columns, chosen: list[int], count: int) -> Layout:
         raise TableError('there are counts but no labels; pass layout="counts"')
     if not chosen and len(factors) > 1:
         for j in factors:
-            refuse_identifiers(c.names[j], len(set(c.cells[j])), len(c.rows), 3 if j in c.numeric else 12)
+            refuse_identifiers(
+                c.names[j], len(set(c.cells[j])), len(c.rows), 3 if j in c.numeric else 12
+            )
     return Layout("long", tuple(factors), count)
 
 

@@ -94,7 +94,10 @@ def _layers(text: str) -> Iterator[list[str]]:
         (down, *columns), *lines = rows
         if k == 0:
             names = [down, across, *(name.strip() for name, _ in outer)]
-            yield [*(a or b for a, b in zip(names, default_factors(len(names)), strict=True)), "Freq"]
+            yield [
+                *(a or b for a, b in zip(names, default_factors(len(names)), strict=True)),
+                "Freq",
+            ]
         for label, *counts in lines:
             for column, count in zip(columns, counts, strict=True):
                 yield [label, column, *(level for _, level in outer), count]

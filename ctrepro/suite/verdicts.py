@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
@@ -102,7 +102,12 @@ def identical(first: Any, second: Any) -> bool:
     a, b = (sp.Matrix(x if isinstance(x, many) else [x]) for x in (first, second))
     if a.shape != b.shape:
         return False
-    return all(
-        any(step(x - y) == 0 for step in (sp.sympify, sp.cancel, sp.simplify))
-        for x, y in zip(a, b, strict=True)
-    )
+
+    def differences(x: Any, y: Any) -> Iterator[Any]:
+        yield x - y
+        if all(z.is_Mul for z in (x, y)):  # products with symbolic exponents cancel in logarithms
+            yield sp.expand(sp.log(x / y))
+        yield sp.cancel(x - y)
+        yield sp.simplify(x - y)
+
+    return all(0 in differences(x, y) for x, y in zip(a, b, strict=True))

@@ -70,7 +70,7 @@ def grid(where: str, entries: Sequence[Sequence[Entry | None]], labels: pd.DataF
 def formula(entry: Entry, printed: str, derived: str) -> View:
     """The verdict on a formula: the printed form, and the derived one if it differs."""
     if entry.status == "reproduced":
-        shown = [f"**{entry.where}**: reproduced. The derived and printed forms are identical."]
+        shown = [f"**{entry.where}**: reproduced; derived and printed forms agree."]
         shown += [f"$${printed}$$"] * (len(printed) <= _LONG_FORMULA)
     else:
         shown = [f"**{entry.where}**: {entry.status}. {entry.note}"]
@@ -80,6 +80,11 @@ def formula(entry: Entry, printed: str, derived: str) -> View:
     return View(
         f"{entry.where}: {entry.status}: {entry.computed}", "\n\n".join(shown), "text/markdown"
     )
+
+
+def joined(formulas: Sequence[View]) -> View:
+    text, rich = "\n".join(v.text for v in formulas), "\n\n".join(v.rich for v in formulas)
+    return View(text, rich, "text/markdown")
 
 
 def findings(entries: Sequence[Entry]) -> View:
@@ -108,6 +113,8 @@ def _brief(entry: Entry) -> str:
         return f"{value:.2g}" if entry.printed[0] in "<>" else f"{value:.4g}"
     places = -int(Decimal(entry.printed).as_tuple().exponent) + 1
     text = f"{value:z.{places}f}"
+    if entry.status in _WRONG and float(text) == 0:
+        text = f"{value:.2g}"
     return text.removeprefix("0") if entry.printed.startswith(".") else text
 
 

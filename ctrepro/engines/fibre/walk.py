@@ -64,7 +64,9 @@ def walk_tail(
     spread = hits.mean(axis=1).std(ddof=1) / math.sqrt(CHAINS)
     error = max(spread, math.sqrt(pvalue * (1 - pvalue) / total), 1 / total)
     # Chains that mix agree on the mean score far better than single draws do.
-    mixed = unmoved < 0.9 * total and scores.mean(axis=1).var() <= scores.var() * max(0.05, 3 / each)
+    mixed = unmoved < 0.9 * total and scores.mean(axis=1).var() <= scores.var() * max(
+        0.05, 3 / each
+    )
     return Tail(pvalue, strict, error, total, int(hits.sum())), bool(mixed)
 
 

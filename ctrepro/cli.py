@@ -1,0 +1,120 @@
+"""The command ``ctrepro``."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import shutil
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+from .errors import OptionError, TableWarning
+from .reading import read_table
+from .reading.options import LAYOUTS
+from .report import analyze
+
+__all__ = ["main"]
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Return the exit status: 1 for a notebook that fails, 2 for bad input."""
+    options = _parser().parse_args(arguments)
+    try:
+        return int(options.run(options))
+    except (ValueError, OSError) as error:
+        print(f"ctrepro: {error}", file=sys.stderr)
+        if options.run is _analyze and "=" in str(error):
+            print("(Here the options are flags: see ctrepro analyze --help.)", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="ctrepro", description="Papers on contingency tables.")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    command = commands.add_parser("reproduce", help="run the notebooks and print their scorecard")
+    command.add_argument("notebooks", nargs="*", help="files or names; the default is all of ours")
+    command.add_argument("--output", type=Path, default=Path("build"), help="default: build")
+    command.set_defaults(run=_reproduce)
+
+    command = commands.add_parser("notebooks", help="copy the notebooks to a folder, for editing")
+    command.add_argument("folder", type=Path)
+    command.set_defaults(run=_copy)
+
+    command = commands.add_parser("analyze", help="report on a table in a file")
+    add, either = command.add_argument, argparse.BooleanOptionalAction
+    add("file", help="CSV, TSV, aligned text, Markdown or xlsx")
+    add("--layout", choices=LAYOUTS)
+    add("--factors", nargs="+", metavar="NAME", help="the columns that hold labels")
+    add("--count", metavar="NAME", help="the column of counts, in long form")
+    add("--levels", action="append", metavar="FACTOR=A,B,C", help="the order of a factor's levels")
+    add("--sheet", help="the name of a sheet of a workbook")
+    add("--header", action=either, help="whether the first row holds labels")
+    add("--totals", action=either, help="whether the last row and column are totals")
+    add("--thousands", choices=[",", ".", ""], metavar="MARK", help="',', '.', or '' for none")
+    add("--encoding")
+    add("--p", metavar="9:3:3:1", help="the ratios that a one-way table is tested against")
+    add("--seed", type=int, default=0, help="of any simulation; default: 0")
+    add("--json", action="store_true", help="print JSON, not text")
+    add("--html", type=Path, metavar="FILE", help="also write the report, with its figures")
+    command.set_defaults(run=_analyze)
+    return parser
+
+
+def _our_notebooks() -> list[Path]:
+    """Inside the package when installed; beside it in a checkout."""
+    package = Path(__file__).parent
+    folder = (
+        package / "notebooks" if (package / "notebooks").is_dir() else package.parent / "notebooks"
+    )
+    return sorted(folder.glob("*.ipynb"))
+
+
+def _reproduce(options: argparse.Namespace) -> int:
+    from .suite.reproduce import reproduce
+
+    ours = {path.stem: path for path in _our_notebooks()}
+    paths = [ours.get(name, Path(name)) for name in options.notebooks or ours]
+    if absent := [str(path) for path in paths if not path.is_file()]:
+        raise OptionError(f"no notebook {absent[0]}; give a file, or one of {', '.join(ours)}")
+    return reproduce(paths, options.output)
+
+
+def _copy(options: argparse.Namespace) -> int:
+    options.folder.mkdir(parents=True, exist_ok=True)
+    for path in _our_notebooks():
+        target = options.folder / path.name
+        try:
+            with open(target, "xb") as copy, open(path, "rb") as original:
+                shutil.copyfileobj(original, copy)
+            print(f"wrote {target}")
+        except FileExistsError:
+            print(f"kept your {target}")
+    return 0
+
+
+def _analyze(options: argparse.Namespace) -> int:
+    pairs = [text.partition("=") for text in options.levels or ()]
+    if not all(labels for _, _, labels in pairs):
+        raise OptionError("--levels takes FACTOR=A,B,C")
+    if options.html and options.html.exists() and options.html.samefile(options.file):
+        raise OptionError("--html would overwrite the table itself")
+    names = ["layout", "factors", "count", "sheet", "header", "totals", "thousands", "encoding"]
+    with warnings.catch_warnings(action="ignore", category=TableWarning):  # the report has them
+        table = read_table(
+            options.file,
+            levels={name: [x.strip() for x in labels.split(",")] for name, _, labels in pairs},
+            **{name: getattr(options, name) for name in names},
+        )
+        report = analyze(table, p=options.p, rng=options.seed)
+    if options.html:
+        page = f'<!DOCTYPE html><meta charset="utf-8"><title>ctrepro</title>{report._repr_html_()}'
+        options.html.write_text(page, encoding="utf-8")
+    text = json.dumps(report.to_dict(), indent=2, allow_nan=False) if options.json else repr(report)
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding))
+    return 0

@@ -1,0 +1,117 @@
+"""The two figures of a report. Labels are drawn as they are, never as TeX."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.figure import Figure
+
+from ..engines.exact import weighted_tables
+from ..engines.work import Work
+from ..errors import BudgetError
+from ..hypotheses import Hypothesis
+from ..plots import BLUE, GREY, ORANGE
+from ..statistics import make_statistic
+from ..table import Table
+
+__all__ = ["mosaic", "null_law"]
+
+_SHADES = ListedColormap([ORANGE, "#F0B48A", "#EEEEEE", "#9CCBE8", "#3D95C8"])
+
+
+def mosaic(table: Table, residuals: np.ndarray) -> Figure:
+    """A band for each row of the flat table, as tall as its total, cut in proportion to its counts."""
+    counts, z = (x.reshape(-1, table.shape[-1]) for x in (table.counts, residuals))
+    heights = counts.sum(axis=1) / table.total
+    widths = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+    tops, lefts = heights.cumsum() - heights, widths.cumsum(axis=1) - widths
+    figure = Figure((7.5, min(7, 2.2 + 0.4 * len(counts))), layout="constrained")
+    ax, tiles = figure.subplots(), []
+    for (i, j), count in np.ndenumerate(counts):
+        x, y, w, h = lefts[i, j], tops[i], widths[i, j], heights[i]
+        tiles.append([(x, y), (x + w, y), (x + w, y + h), (x, y + h)])
+        text = f"{count}{' +' if z[i, j] > 2 else ' −' if z[i, j] < -2 else ''}"
+        if w > 0.015 * (len(text) + 1) and h > 0.045:
+            ax.text(x + w / 2, y + h / 2, text, ha="center", va="center", size=9)
+    shading = {"cmap": _SHADES, "norm": BoundaryNorm([-4, -2, 2, 4], 5, extend="both")}
+    drawn = PolyCollection(tiles, array=z.ravel(), edgecolor="white", **shading)
+    drawn.set_linewidth(2 if counts.size < 150 else 0.3)
+    ax.add_collection(drawn)
+    figure.colorbar(drawn, ax=ax, label="adjusted residual", shrink=0.8, aspect=14)
+    shares = counts.sum(axis=0) / table.total
+    rows = [", ".join(map(str, labels)) for labels in product(*table.levels[:-1])]
+    ax.set_xticks(*_spaced(shares, table.levels[-1], across=True), parse_math=False)
+    ax.set_yticks(*_spaced(heights, rows, across=False), parse_math=False)
+    ax.set_xlabel(f"{table.factors[-1]}, in this order in every band", parse_math=False)
+    ax.set_ylabel(", ".join(table.factors[:-1]), parse_math=False)
+    ax.set(xlim=(0, 1), ylim=(1, 0), title="Mosaic: each tile's area is its count")
+    ax.tick_params(length=0)
+    ax.spines[:].set_visible(False)
+    return figure
+
+
+def _spaced(
+    sizes: np.ndarray, labels: Sequence[object], across: bool
+) -> tuple[list[float], list[str]]:
+    """The middles of the bands and their labels, less any that would overlap the one before."""
+    places, texts, free = [], [], -1.0
+    for middle, label in zip(sizes.cumsum() - sizes / 2, map(str, labels), strict=True):
+        text = label if len(label) <= 28 else label[:27] + "…"
+        half = 0.008 * (len(text) + 1) if across else 0.02
+        if middle - half >= free:
+            places.append(middle)
+            texts.append(text)
+            free = middle + half
+    return places, texts
+
+
+def null_law(null: Hypothesis, seed: int) -> Figure:
+    """The law of the table's probability, on a scale that is near chi-square in large samples."""
+    reference, counts = null.reference, null.table.counts
+    statistic = make_statistic("probability", reference)
+    assert statistic.chi_square
+
+    def scale(tables: np.ndarray) -> np.ndarray:
+        return statistic.chi_square(statistic.ordering.measure(tables))  # type: ignore[misc]
+
+    try:
+        parts = [(scale(t), chance) for t, chance in weighted_tables(reference, Work(5e7))]
+        values, chances = map(np.concatenate, zip(*parts, strict=True))
+        title = "Exact null distribution"
+    except BudgetError:
+        draws = max(200, min(20_000, 4_000_000 // counts.size))
+        values = scale(reference.sample(draws, np.random.default_rng(seed)))
+        chances, title = (
+            np.full(draws, 1 / draws),
+            f"Null distribution, from {draws:,} random tables",
+        )
+    observed, seen = float(scale(counts[None])[0]), values[chances > 1e-5 * chances.max()]
+    low, high = seen.min(), min(seen.max(), values @ chances + 8 * math.sqrt(2 * reference.dof))
+    mark = min(observed, high + 1.5 * (high - low + 1))
+    # The observed value is the left edge of a bar, so the shaded bars are exactly the tail.
+    step = (max(high, mark) - min(low, mark) + 1e-6) / 60
+    shown = values <= max(high, mark) + step
+    bars, which = np.unique(np.floor((values[shown] - mark) / step + 1e-7), return_inverse=True)
+    mass = np.bincount(which, chances[shown])
+    figure = Figure((7.5, 3), layout="constrained")
+    ax = figure.subplots()
+    for part, colour, label in (
+        (bars < 0, GREY, "more probable tables"),
+        (bars >= 0, BLUE, "tail: p"),
+    ):
+        if part.any():
+            ax.bar(
+                mark + step * bars[part], mass[part], step, align="edge", color=colour, label=label
+            )
+    beyond = ", far off to the right" * (mark < observed)
+    ax.axvline(mark, color=ORANGE, ls="--", label=f"observed: {observed:.4g}{beyond}")
+    ax.set(title=title, ylabel="probability")
+    ax.set_xlabel("improbability of a table: −2 log P + constant")
+    ax.legend(frameon=False)
+    ax.spines[["top", "right"]].set_visible(False)
+    return figure

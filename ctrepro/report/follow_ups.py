@@ -1,0 +1,150 @@
+"""The parts of a report that describe the result further. None replaces the leading test."""
+
+from __future__ import annotations
+
+import math
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from ..effective_size import effective_sample_size
+from ..errors import BudgetError, TableError
+from ..exact_moments import null_moments
+from ..hypotheses import Hypothesis
+from ..loglinear import interaction_tests, loglinear_test, no_interaction_test
+from ..methods import sparseness
+from ..table import Table
+from ..volume import volume_test
+from .page import Section
+
+__all__ = ["approximation", "distance", "structure"]
+
+MAX_WORK = 2e8  # for each follow-up, so that all together take seconds
+MAX_FACTORS = 6
+
+
+def approximation(null: Hypothesis) -> Section:
+    from scipy.special import chdtri
+
+    exact, dof = null_moments(null, "pearson"), null.reference.dof
+    size = exact.tail(float(chdtri(dof, 0.05)))
+    text = (
+        f"For this design Pearson's X2 has exactly: {exact}. The chi-square law assumes {dof}, "
+        f"{2 * dof} and {math.sqrt(8 / dof):.4g}. Judged by these moments, the usual 5% test "
+        f"would reject a true hypothesis about {size:.1%} of the time."
+    )
+    if sparse := sparseness(null.reference.expected):
+        text += f" {sparse[0].partition(',')[0]}, so X2 moves in jumps and that figure is rough."
+    values = {"pearson_moments": exact}
+    return Section("Would the chi-square test have done?", "Mielke 1997", [text], values)
+
+
+def distance(table: Table, rng: np.random.Generator) -> Section:
+    size = effective_sample_size(table)
+    low, high = size.nu_interval
+    parts: list[Any] = [
+        f"A gap from independence this wide would be ordinary in a sample of about {size.nu:.3g} "
+        f"(90% interval {low:.3g} to {high:.3g}); this sample has {table.total}."
+    ]
+    values: dict[str, Any] = {"effective_sample_size": size}
+    try:
+        draws = min(100_000, 10**7 // table.counts.size)
+        values["volume_test"] = volume = volume_test(
+            table, rng=rng, n_resamples=draws, max_work=MAX_WORK
+        )
+    except BudgetError as error:
+        parts.append(f"The volume test was not run: {error}.")
+    else:
+        verdict = "still unusually near" if volume.pvalue <= 0.05 else "not unusually near"
+        parts += [
+            f"Among all tables with these margins, this one is {verdict} to independence. The p "
+            "below is the share of them that are as near or nearer.",
+            volume,
+        ]
+    return Section("How far from independence?", "Diaconis and Efron 1985", parts, values)
+
+
+def structure(table: Table, rng: np.random.Generator) -> list[Section]:
+    if table.ndim > MAX_FACTORS:
+        text = f"With over {MAX_FACTORS} factors these tests are left to you: see loglinear_test."
+        return [Section("Which factors are linked?", "Shaffer 1972", [text])]
+    options = {
+        "rng": rng,
+        "max_work": MAX_WORK,
+        "n_resamples": min(20_000, 10**7 // table.counts.size),
+    }
+    sections = [_pairs(table, options), _highest(table, options)]
+    if set(table.shape) == {2}:
+        tests = interaction_tests(table)
+        text = (
+            "Each set of factors is tested exactly in its own table, summed over the others. Summing "
+            "can make a link or hide one, so these may differ from the tests above."
+        )
+        parts = [text, _adjusted(tests["pvalue"].to_dict())]
+        values = {"interaction_tests": tests["pvalue"].to_dict()}
+        sections.append(
+            Section("Interactions in the margins", "Mielke 1997, section 3.3", parts, values)
+        )
+    return sections
+
+
+def _pairs(table: Table, options: dict[str, Any]) -> Section:
+    tests = {
+        ":".join(pair): loglinear_test(table, [pair], **options)
+        for pair in combinations(table.factors, 2)
+    }
+    frame = _adjusted({name: test.pvalue for name, test in tests.items()})
+    frame["method"] = [test.pvalue_text.partition("(")[2][:-1] for test in tests.values()]
+    linked = [
+        name
+        for name, p in zip(tests, _holm([t.pvalue for t in tests.values()]), strict=True)
+        if p <= 0.05
+    ]
+    text = "Each pair is tested for independence within every combination of the other factors. "
+    text += f"After Holm's adjustment for {len(tests)} tests, "
+    text += (
+        f"these are linked at the 5% level: {', '.join(linked)}."
+        if linked
+        else "none is linked at the 5% level."
+    )
+    return Section(
+        "Which factors are linked?",
+        "Shaffer 1972",
+        [text, frame],
+        {"conditional_independence": tests},
+    )
+
+
+def _highest(table: Table, options: dict[str, Any]) -> Section:
+    heading = "Does a link between two factors change with the others?"
+    source = "Roy and Kastenbaum 1956"
+    try:
+        test = no_interaction_test(table)
+        if test.dof and sparseness(test.expected[test.expected > 0]) and table.counts.size <= 300:
+            source += "; for small counts, Shaffer 1972"
+            test = no_interaction_test(table, method="auto", **options)
+    except TableError as error:
+        return Section(heading, source, [f"Not tested: {error}."])
+    if test.dof == 0:
+        text = "The margins leave only one possible table, so the data cannot say."
+    elif test.pvalue <= 0.05:
+        text = "It seems to: there is evidence of an interaction of all the factors together."
+    else:
+        text = "There is no clear evidence of an interaction of all the factors together."
+    return Section(heading, source, [text, test], {"no_interaction_test": test})
+
+
+def _holm(pvalues: list[float]) -> np.ndarray:
+    order, adjusted = np.argsort(pvalues), np.empty(len(pvalues))
+    adjusted[order] = np.maximum.accumulate(np.sort(pvalues) * np.arange(len(pvalues), 0, -1))
+    return np.minimum(adjusted, 1)
+
+
+def _adjusted(pvalues: dict[str, float]) -> Any:
+    import pandas as pd
+
+    frame = pd.DataFrame(
+        {"p": pvalues, "Holm's p": dict(zip(pvalues, _holm([*pvalues.values()]), strict=True))}
+    )
+    return frame.map(lambda p: f"{p:.3g}" if p >= 1e-300 else "< 1e-300")

@@ -1,0 +1,137 @@
+"""A report, and its forms as text, as HTML and as JSON."""
+
+from __future__ import annotations
+
+import base64
+import io
+import math
+import textwrap
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import asdict, dataclass, field, is_dataclass
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..result import Result
+from ..table import Table, as_plain_html
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["Report", "Section"]
+
+_LIMITS = {"max_rows": 40, "max_cols": 20}
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading, the source of its method, and parts: paragraphs, results, tables and figures.
+
+    A figure is given as the function that draws it. `values` holds the numbers behind the words.
+    """
+
+    heading: str
+    source: str
+    parts: list[Any]
+    values: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    """What `analyze` found. It shows itself as HTML in Jupyter, and as text elsewhere.
+
+    Attributes
+    ----------
+    table : Table
+    test : Result
+        The leading test.
+    sections : tuple of Section
+    """
+
+    table: Table
+    test: Result
+    sections: tuple[Section, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every number of the report, in the types of JSON. An infinite one is None."""
+        values = {name: x for section in self.sections for name, x in section.values.items()}
+        return _plain({"table": self.table, "test": self.test, **values})
+
+    def figures(self) -> list[Figure]:
+        """The figures, newly drawn."""
+        return [part() for section in self.sections for part in section.parts if callable(part)]
+
+    def __repr__(self) -> str:
+        blocks = [repr(self.table)]
+        for section in self.sections:
+            title = f"{section.heading} ({section.source})"
+            blocks.append(f"{title}\n{'-' * len(title)}")
+            for part in section.parts:
+                if isinstance(part, str):
+                    blocks.append(textwrap.fill(part, 88))
+                elif hasattr(part, "to_string"):
+                    blocks.append(part.to_string(**_LIMITS))
+                elif not callable(part):
+                    blocks.append(repr(part))
+        return "\n\n".join(blocks)
+
+    def _pieces(self) -> Iterator[str | Callable[[], Figure]]:
+        """Runs of HTML, and the figures between them."""
+        yield self.table._repr_html_()
+        for section in self.sections:
+            html = f"<h3>{escape(section.heading)}</h3><p><i>{escape(section.source)}</i></p>"
+            for part in section.parts:
+                if callable(part):
+                    yield from (as_plain_html(html), part)
+                    html = ""
+                elif isinstance(part, str):
+                    html += f"<p>{escape(part)}</p>"
+                elif hasattr(part, "to_html"):
+                    html += part.to_html(border=0, **_LIMITS)
+                else:
+                    html += f'<pre style="white-space:pre-wrap">{escape(repr(part))}</pre>'
+            if html:
+                yield as_plain_html(html)
+
+    def _repr_html_(self) -> str:
+        def image(figure: Figure) -> str:
+            data, title = base64.b64encode(_png(figure)).decode(), figure.axes[0].get_title()
+            return f'<img alt="{escape(title)}" src="data:image/png;base64,{data}">'
+
+        return "".join(x if isinstance(x, str) else image(x()) for x in self._pieces())
+
+    def _ipython_display_(self) -> None:
+        # Figures go out as images of their own, so that nbval compares the words and not pixels.
+        from IPython import get_ipython
+        from IPython.display import HTML, Image, display
+
+        if not hasattr(get_ipython(), "kernel"):
+            print(self)
+            return
+        for piece in self._pieces():
+            display(HTML(piece) if isinstance(piece, str) else Image(_png(piece())))
+
+
+def _png(figure: Figure) -> bytes:
+    with io.BytesIO() as file, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables still show the label
+        figure.savefig(file, format="png")
+        return file.getvalue()
+
+
+def _plain(x: Any) -> Any:
+    if isinstance(x, Result):
+        return _plain(asdict(x) | {"midp": x.midp})
+    if is_dataclass(x) and not isinstance(x, type):
+        return _plain(asdict(x))
+    if isinstance(x, Mapping):
+        return {str(name): _plain(value) for name, value in x.items()}
+    if isinstance(x, np.ndarray | np.generic):
+        return _plain(x.tolist())
+    if isinstance(x, list | tuple):
+        return [_plain(value) for value in x]
+    if isinstance(x, float):
+        return x if math.isfinite(x) else None
+    return x if isinstance(x, int | str | None) else str(x)
