@@ -1,5 +1,7 @@
 """The errors and the warning that the library raises."""
 
+import sys
+import warnings
 from collections.abc import Collection
 
 __all__ = [
@@ -9,6 +11,7 @@ __all__ = [
     "TableWarning",
     "check_choice",
     "check_confidence",
+    "warn",
 ]
 
 
@@ -26,6 +29,15 @@ class BudgetError(ValueError):
 
 class TableWarning(UserWarning):
     """Something about the data or the answer deserves a look."""
+
+
+def warn(message: str, notes: list[str]) -> None:
+    """Raise a `TableWarning` at the user's own line, and keep its text among the `notes`."""
+    notes.append(message)
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("ctrepro."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, TableWarning, stacklevel=level)
 
 
 def check_choice(option: str, value: object, choices: Collection[str]) -> None:

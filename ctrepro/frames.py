@@ -4,14 +4,21 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
 
 from .errors import OptionError, TableError
-from .records import COUNT_NAME, bare_totals, refuse_identifiers, runs_like_labels, tabulate
+from .records import (
+    COUNT_NAME,
+    bare_totals,
+    looks_coded,
+    refuse_identifiers,
+    runs_like_labels,
+    tabulate,
+)
 from .table import Table, default_factors
 
 __all__ = ["FrameReader"]
@@ -43,12 +50,8 @@ class FrameReader:
             raise OptionError(f"no column {absent!r}; there are {', '.join(map(str, frame))}")
         if not numeric:
             return self._listing(frame, text, None)
-        if (
-            indexed
-            and not (text and frame.index.dtype.kind in "iu")
-            or not text
-            and frame.shape[1] == 1
-        ):
+        numbered = bool(text) and frame.index.dtype.kind in "iu"  # rows of a listing, by an id
+        if (indexed and not numbered) or frame.shape[1] == 1:
             return self._crosstab(frame)
         return self._unindexed(frame, text, numeric)
 
@@ -63,9 +66,14 @@ class FrameReader:
             and set(spare) <= set(numeric)
             and not frame.duplicated(factors).any()
         ):
-            return FrameReader(None, None, self.levels, self.totals)._crosstab(
-                frame.set_index(factors)
-            )
+            return replace(self, factors=None)._crosstab(frame.set_index(factors))
+        labels = [name for name in frame if name in factors or name not in numeric]
+        each_cell_once = (
+            all(frame[name].duplicated().any() for name in labels)
+            and not frame.duplicated(labels).any()
+        )
+        if count is None and each_cell_once and frame.columns[-1] not in labels:
+            _doubt(frame.columns[-1])
         return self._listing(frame, factors, count)
 
     def _unindexed(self, frame: pd.DataFrame, text: list[Any], numeric: list[Any]) -> Table:
@@ -87,18 +95,11 @@ class FrameReader:
         if text and not any(isinstance(name, str) for name in frame):
             return self._crosstab(frame)  # which blames the cell with text in it
         first = frame.iloc[:, 0]
-        looks_coded = len(frame) >= 8 and 3 * len(frame.iloc[:, -2:].drop_duplicates()) <= 2 * len(
-            frame
-        )
-        doubtful = (
-            looks_coded or runs_like_labels(first.tolist()) or len(frame) > 20 or "size" in frame
-        )
-        if text or (doubtful and isinstance(first.name, str)):
-            raise TableError(
-                f"cannot tell whether column {numeric[-1 if text else 0]!r} holds counts or labels; "
-                "name the columns of labels in factors=[...] and any counts in count=, or pass "
-                ".to_numpy() if every number is a count"
-            )
+        listed = len(frame) > 30 or looks_coded(list(frame.iloc[:, -2:].itertuples(index=False)))
+        if text:
+            _doubt(numeric[-1])
+        if isinstance(first.name, str) and (listed or "size" in frame or runs_like_labels([*first])):
+            _doubt(first.name)
         return self._crosstab(frame)
 
     def _listing(self, frame: pd.DataFrame, factors: list[Any], count: Any) -> Table:
@@ -174,3 +175,10 @@ def _holds_numbers(column: pd.Series) -> bool:
 
 def _named_counts(names: list[Any]) -> list[Any]:
     return [name for name in names if COUNT_NAME.fullmatch(str(name))]
+
+
+def _doubt(name: Any) -> NoReturn:
+    raise TableError(
+        f"cannot tell whether column {name!r} holds counts or labels; name the columns of labels "
+        "in factors=[...] and any counts in count=, or pass .to_numpy() if every number is a count"
+    )

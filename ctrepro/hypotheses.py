@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import numbers
-import warnings
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -13,7 +12,7 @@ import numpy as np
 
 from .convert import as_table
 from .engines.reference import Margins, Multinomial, Reference
-from .errors import OptionError, TableError, TableWarning
+from .errors import OptionError, TableError, warn
 from .table import Table
 
 __all__ = ["Hypothesis", "given_probabilities", "independence", "usual_hypothesis"]
@@ -66,9 +65,8 @@ def given_probabilities(data: Any, p: Any) -> Hypothesis:
         table = Table(table.counts[kept], table.factors, [[table.levels[0][i] for i in kept]])
         weights = [weights[i] for i in kept]
     whole = sum(weights)
-    if max(weights) < 1 and min(abs(whole - 1), abs(whole - table.total)) > 1e-6:
-        notes.append(f"p sums to {float(whole):.6g}, not 1, and was rescaled.")
-        warnings.warn(notes[-1], TableWarning, stacklevel=3)
+    if max(weights) < 1 and all(abs(float(whole) - x) > 1e-6 for x in (1, table.total)):
+        warn(f"p sums to {float(whole):.6g}, not 1, and was rescaled.", notes)
     shares = tuple(weight / whole for weight in weights)
     if min(shares) < 1e-100:
         raise OptionError("p has a share below 1e-100; merge that cell with another")

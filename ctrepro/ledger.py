@@ -120,7 +120,8 @@ class Ledger:
                     )
                     declaration = unused.pop((row, column), None)
                     grid[i][j] = self._number(
- place, lines[i][j], computed.iat[i, j], declaration, places)
+                        place, lines[i][j], computed.iat[i, j], declaration, places
+                    )
         if unused:
             raise ValueError(f"{where}: no printed cell for the declared {list(unused)}")
         return views.grid(where, grid, computed)
@@ -140,7 +141,12 @@ class Ledger:
 
     def formulas(self, where: str, entries: Mapping[str, tuple[Any, ...]]) -> views.View:
         """Check several: each name maps to ``(printed, derived)`` or ``(..., declared)``."""
-        return views.joined([self.formula(", ".join(filter(None, [where, k])), *entry) for k, entry in entries.items()])
+        return views.joined(
+            [
+                self.formula(", ".join(filter(None, [where, k])), *entry)
+                for k, entry in entries.items()
+            ]
+        )
 
     def claim(
         self, where: str, printed: str, holds: Any, declared: Declared | None = None
@@ -170,7 +176,12 @@ class Ledger:
         return views.tally({status: counts[status] for status in STATUSES})
 
     def _number(
-        self, where: str, printed: str, computed: Any, declared: Declared | None = None, places: int = 0
+        self,
+        where: str,
+        printed: str,
+        computed: Any,
+        declared: Declared | None = None,
+        places: int = 0,
     ) -> Entry:
         if not isinstance(printed, str):
             raise TypeError(f"{where}: type the printed value as a string, to keep its precision")

@@ -170,7 +170,7 @@ def gamma(reference: Reference) -> Statistic:
         return (concordant - discordant).astype(float) / np.where(untied > 0, untied, np.nan)
 
     # C + D settles at its value for the expected table.
-    sd = _ratio(kendall_tau_b(reference).sd, float(sum(concordance(reference.expected[None]))[0]))
+    sd = _ratio(kendall_tau_b(reference).sd, float(np.sum(concordance(reference.expected[None]))))
     ordering = Ordering(measure, (1, -1), scale=0, steps=2 * reference.expected.size)
     return Statistic("gamma", ordering, sd=sd)
 

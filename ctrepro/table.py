@@ -169,7 +169,8 @@ def whole_numbers(raw: np.ndarray, place: Callable[[Sequence[int]], str]) -> np.
     def refuse(index: Sequence[int], fault: str) -> NoReturn:
         value = raw[tuple(index)]
         shown = repr(str(value)) if isinstance(value, str) else value
-        raise TableError(f"the count {shown} at {place(index)} {fault}")
+        shown = "" if "missing" in fault else f" {shown}"
+        raise TableError(f"the count{shown} at {place(index)} {fault}")
 
     values = raw
     if raw.dtype.kind not in "iuf":

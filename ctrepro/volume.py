@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from .engines.counting import count
 from .engines.tail import Tail
 from .engines.uniform import chi_square, listed_level
 from .engines.work import Work
-from .errors import BudgetError, TableError, TableWarning, check_choice
+from .errors import BudgetError, TableError, check_choice, warn
 from .methods import check_resamples, exact_or_simulated, within_budget
 from .result import Result
 from .table import Table
@@ -169,9 +168,9 @@ def _ratio_of_volumes(counts: np.ndarray, chi2: float, given: str, notes: list[s
     margins, s = (counts.sum(axis=1), counts.sum(axis=0)), chi2 / counts.sum()
     outside = 1 - geometry.inside_fractions(*margins, s)
     if outside.sum() > 0.01:
-        notes.append(
+        warn(
             f"The ellipsoid protrudes ({outside.max():.1%} of it past one boundary alone), so this "
-            'p is likely too large; use method="auto".'
+            'p is likely too large; use method="auto".',
+            notes,
         )
-        warnings.warn(notes[-1], TableWarning, stacklevel=3)
     return math.exp(min(0.0, geometry.log_level(*margins, s, given)))

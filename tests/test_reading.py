@@ -1,5 +1,7 @@
 """Tables as people keep them must give the same counts as a clean file, or a clear error."""
 
+import warnings
+
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -61,6 +63,8 @@ TWO_WAY = {
     "totals first": "Dose,Total,None,Mild,Severe\nPlacebo,17,12,5,0\nLow dose,18,8,7,3\nHigh dose,19,4,6,9",
     "markdown": "| Dose | None | Mild | Severe |\n|:--|--:|--:|--:|\n| **Placebo** | 12 | 5 | 0 |\n"
     "| Low dose | 8 | 7 | 3 |\n| High dose | 4 | 6 | 9 |",
+    "fenced and coloured": "```csv\n" + CLEAN.replace("Mild", "\x1b[32mMild\x1b[0m") + "```",
+    "labels on the right": FRAME.reset_index().iloc[:, ::-1].to_csv(index=False),
     "single spaces": CLEAN.replace(",", " "),
     "double spaces": CLEAN.replace(",", "  "),
     "aligned with title": "Pain after a week\n\n           None  Mild  Severe\nPlacebo      12     5       0\n"
@@ -239,9 +243,31 @@ def test_refusals(text, words):
 )
 def test_encodings(tmp_path, encoding, label):
     (path := tmp_path / "t.csv").write_bytes(CLEAN.replace("Placebo", label).encode(encoding))
-    table = ct.read_table(path)
+    with warnings.catch_warnings(action="ignore"):  # that the code page is a guess
+        table = ct.read_table(path)
     assert table.factors[0] == "Dose" and table.levels[0][0] == label
     assert table.counts.tolist() == COUNTS
+
+
+@pytest.mark.parametrize(
+    "text, options, words, counts",
+    [
+        ("Site,Yes,No\n3,12,5\n1,8,7", {}, "could be labels", [[3, 12, 5], [1, 8, 7]]),
+        ("x\nMild\nmild.\nMild", {}, "both 'Mild' and 'mild.'", [2, 1]),
+        ("x,events,n\na,3,10\nb,5,12", {}, "not the sum", [[3, 10], [5, 12]]),
+        ("x,a,b,remark\nu,1,2,ok\nv,3,4,ok", {"factors": "x"}, "remark", [[1, 2], [3, 4]]),
+    ],
+)
+def test_doubts_are_voiced(text, options, words, counts):
+    with pytest.warns(ct.TableWarning, match=words) as caught:
+        assert ct.parse_table(text, **options).counts.tolist() == counts
+    assert caught[0].filename == __file__
+
+
+def test_one_stray_byte_does_not_spoil_utf8(tmp_path):
+    (path := tmp_path / "t.csv").write_bytes(b"x,a\xff,b\n" + "größer,1,2\nfrüh,3,4".encode())
+    with pytest.warns(ct.TableWarning, match="utf-8"):
+        assert ct.read_table(path).levels[0] == ("größer", "früh")
 
 
 def test_workbooks(tmp_path):

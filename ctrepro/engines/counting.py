@@ -54,7 +54,7 @@ def by_arrays(rows: Totals, columns: Totals, work: Work) -> int:
     shape, total, product = [c + 1 for c in columns[:-1]], 0, 1
     if math.prod(shape) * len(columns) > MAX_ARRAY:
         raise too_large()
-    moduli, number = [], 2**62
+    moduli, number = list[int](), 2**62
     while len(moduli) < _moduli(rows, columns):
         moduli += [number] * all(math.gcd(number, m) == 1 for m in moduli)
         number -= 1
@@ -99,6 +99,7 @@ def by_states(rows: Totals, columns: Totals, work: Work) -> int:
     """For many small totals: fill cell by cell, where only the sorted column remainders matter."""
     states: dict[tuple[int, ...], int] = {tuple(columns): 1}
     for row in rows[:0:-1]:
+        filling: dict[tuple[tuple[int, ...], tuple[int, ...], int], int]
         filling = {((), left, row): ways for left, ways in states.items()}
         states = defaultdict(int)
         while filling:

@@ -177,7 +177,7 @@ def _draw_share(
 
 
 def _share(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
-    """A conditional chance; infinite, so that the table gets no weight, where it is out of reach."""
+    """A conditional chance; where it is out of reach, infinite, so the table gets no weight."""
     return np.divide(part, whole, out=np.full(len(part), np.inf), where=(part > 0) & (whole > 0))
 
 

@@ -33,7 +33,7 @@ _EDGE = (
 def line_tail(
     observed: np.ndarray, expected: np.ndarray, move: np.ndarray, ordering: Ordering
 ) -> tuple[Tail, float]:
-    """The tail under a convex ordering, and the observed table's chance. `move` has only 1, 0, -1."""
+    """The tail under a convex ordering, and the observed chance. `move` has only 1, 0 and -1."""
     line = _Line(observed, expected, move)
     short = line.last - line.first < SHORT
     t = np.arange(line.first, line.last + 1) if short else line.landmarks()
@@ -56,8 +56,8 @@ def line_tail(
     middle = round(line.centre)
     mass = iter(line.masses([(middle, 1), (middle - 1, -1), *ends]))
     whole = next(mass) + next(mass)
-    tail = Tail(*((next(mass) + next(mass)) / whole if run else 1.0 for run in inside))
-    return tail, line.weights(np.zeros(1))[0] / whole
+    pvalue, strict = ((next(mass) + next(mass)) / whole if run else 1.0 for run in inside)
+    return Tail(pvalue, strict), line.weights(np.zeros(1))[0] / whole
 
 
 class _Line:

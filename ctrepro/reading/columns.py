@@ -6,8 +6,8 @@ import re
 from collections.abc import Sequence
 
 from ..errors import OptionError
-from ..records import TOTAL
 from ..table import default_factors
+from ..totals import TOTAL
 from .block import Grid
 from .cells import MISSING, is_count, is_number
 
@@ -25,21 +25,17 @@ def holds_counts(cells: Sequence[str], first: bool = False) -> bool:
     present = [cell for cell in cells if cell not in MISSING]
     if first:
         return bool(present) and all(map(is_number, present)) and "" not in cells
-    return (
-        not present
-        or any(map(is_number, present))
-        and 2 * sum(map(is_count, present)) >= len(present)
-    )
+    enough = 2 * sum(map(is_count, present)) >= len(present)
+    return not present or (enough and any(map(is_number, present)))
 
 
 def holds_percentages(heads: Sequence[str], cells: Sequence[str]) -> bool:
     """Whether a column, with these headings, only repeats the counts as shares."""
     present = [cell for cell in cells if cell]
-    signed = bool(present) and all(
-        re.fullmatch(r"\(?[\d.,]+ ?%\)?|\([\d.,]+\)", x) for x in present
-    )
+    if present and all(re.fullmatch(r"\(?[\d.,]+ ?%\)?|\([\d.,]+\)", x) for x in present):
+        return True
     named = any(_PERCENT.fullmatch(x) and not re.search(r"\bn\b", x, re.IGNORECASE) for x in heads)
-    return signed or named and not any("(" in x for x in present)
+    return named and not any("(" in x for x in present)
 
 
 def fill_down(rows: Grid, columns: Sequence[int]) -> Grid:
@@ -50,14 +46,26 @@ def fill_down(rows: Grid, columns: Sequence[int]) -> Grid:
         blank = next((k for k, label in enumerate(labels) if label), 0)
         if filled:
             labels[:blank] = filled[-1][:blank]
-        if len(labels) > 1 and not labels[-1] and (subtotal := _SUBTOTAL.fullmatch(labels[blank])):
-            if filled and subtotal[1] == filled[-1][blank]:  # "North Total", as pivot tables have
-                labels[blank : blank + 2] = subtotal[1], "Total"
+        subtotal = len(labels) > 1 and not labels[-1] and _SUBTOTAL.fullmatch(labels[blank])
+        if (
+            subtotal and filled and subtotal[1] == filled[-1][blank]
+        ):  # a pivot table's "North Total"
+            labels[blank : blank + 2] = subtotal[1], "Total"
         for k in range(1, len(labels)):
             if not labels[k] and (TOTAL.fullmatch(labels[k - 1]) or labels[k - 1] == "All"):
                 labels[k] = "Total"
         filled.append(labels)
     return filled
+
+
+def _names_columns(head: Grid) -> bool:
+    """Whether the first row is a header of names, as against a row like the others."""
+    top = head[0]
+    recurs = [any(row[j] == x for row in head[1:]) for j, x in enumerate(top)]
+    series = len(top) > 2 and top[-1] == "0" and not any(map(is_number, top[:-1]))  # from pandas
+    if is_number(top[-1]):
+        return series and not any(recurs[:-1])
+    return not all(recurs)
 
 
 class Columns:
@@ -68,25 +76,14 @@ class Columns:
 
     def __init__(self, head: Grid, header: bool | None, names_given: bool) -> None:
         top = head[0]
-        if header is None:
-            recurs = all(any(row[j] == x for row in head[1:]) for j, x in enumerate(top))
-            # An unnamed pandas Series is written under the heading 0.
-            counted = is_number(top[-1]) and not (
-                top[-1] == "0"
-                and sum(map(is_number, top)) == 1
-                and len(top) > 2
-                and not any(x in row for x in top[:-1] for row in head[1:])
-            )
-            header = names_given or not (recurs or counted)
+        header = (names_given or _names_columns(head)) if header is None else header
         self.header, self.rows = header, head[header:]
         self.names = top if header else list(default_factors(len(top)))
         self.cells = [[row[j] for row in self.rows] for j in range(len(top))]
         self.usable = [j for j, cells in enumerate(self.cells) if top[j] or any(cells)]
         self.numeric = [j for j in self.usable if holds_counts(self.cells[j], first=j == 0)]
-        for j in self.usable[1:]:
-            if j > min(self.numeric, default=j) and holds_percentages(
-                self.names[j : j + 1], self.cells[j]
-            ):
+        for j in [j for j in self.usable if j > min(self.numeric, default=j)]:
+            if holds_percentages([self.names[j]], self.cells[j]):
                 self.ignore(j)
 
     @property

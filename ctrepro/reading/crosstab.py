@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import re
-from itertools import accumulate, islice, pairwise
+from itertools import islice, pairwise
 
-from ..errors import OptionError, TableError
-from ..records import TOTAL, runs_like_labels
+from ..errors import OptionError, TableError, warn
+from ..records import looks_coded, runs_like_labels
 from ..table import MAX_CELLS, default_factors
 from .block import Block, Grid
-from .cells import MISSING, is_count, is_number
+from .cells import is_number
 from .columns import fill_down, holds_counts, holds_percentages
+from .headings import header_depth, read_headings
 from .options import Options
 
 __all__ = ["crosstab"]
-
-_UNIT = re.compile(r"(n|no\.?|counts?|freq\w*)? ?\(?%?\)?", re.IGNORECASE)  # a heading, not a level
 
 
 def crosstab(
@@ -24,198 +22,104 @@ def crosstab(
     """The factors, each cell's labels by factor, and its count as text."""
     rest = islice(block.rest(), MAX_CELLS + 1)
     grid = block.head + [[" ".join(cell.split()) for cell in row] for row in rest]
-    above = [block.over_columns(row) for row in block.above]
-    depth = _header_depth(grid, above, options)
+    grid = _labels_first(grid, options, notes)
+    above = [block.over_columns(row)[: len(grid[0])] for row in block.above]
+    depth = header_depth(grid, above, options)
     heads, rows = grid[:depth], grid[depth:]
     if not rows:
         raise TableError(f"there is a header, {', '.join(grid[0])}, but no counts under it")
     cells = list(zip(*rows, strict=True))
-    start = _first_count(heads, rows, options)
+    start = 0 if options.layout == "counts" else _label_columns(heads, rows, options, notes)
     counts = [j for j in range(start, len(cells)) if any(row[j] for row in grid)]
     if shares := [j for j in counts[1:] if holds_percentages([h[j] for h in heads], cells[j])]:
         counts = [j for j in counts if j not in shares]
         notes.append("Columns of percentages were left out.")
     if not counts:
         raise TableError(f"found no column of counts in the row {', '.join(rows[0])!r}")
+    down, across, levels, used = read_headings(above, heads, start, counts)
+    del block.above[len(above) - used :]
+
     left = [j for j in range(start) if any(cells[j])]
-    across, levels, down = _headings(block, above, heads, start, counts)
-    row_labels = fill_down(rows, left)
-    names = [down[j] for j in left]
+    names, row_labels = [down[j] for j in left], fill_down(rows, left)
     if not left and (len(rows) > 1 or len(counts) == 1):
         names, row_labels = [""], [[str(i + 1)] for i in range(len(rows))]
     if len(counts) == 1:
         across, levels = [], []
-    if not heads and left:
+    if left and not heads:
         notes.append("The first row was taken as data; if it holds labels, pass header=True.")
-    factors = _names(names + across, options)
-    labels: list[list[str | None]] = [
-        [row[k] for row in row_labels for _ in counts] for k in range(len(names))
-    ]
+    labels: list[list[str | None]] = []
+    labels += [[row[k] for row in row_labels for _ in counts] for k in range(len(names))]
     labels += [[label for _ in rows for label in level] for level in levels]
-    return factors, labels, [row[j] for row in rows for j in counts]
+    return _names(names + across, options), labels, [row[j] for row in rows for j in counts]
 
 
-def _header_depth(grid: Grid, above: Grid, options: Options) -> int:
-    """How many rows of headings there are."""
-    if options.header is False or not (options.header or _is_header(grid, above, options)):
-        return 0
-    depth = 1
-    for row in grid[1:4]:
-        filled = [cell for cell in row[1:] if cell]
-        units = bool(filled) and all(_UNIT.fullmatch(cell) for cell in filled)
-        names = not row[-1] and not any(map(is_count, filled)) and grid[depth - 1][-1] != ""
-        # Under headings that are blank or repeat, there must be another row to tell them apart.
-        top = [column for column in zip(*grid[:depth], strict=True)][1:]
-        outer = len(set(top)) < len(top) or not all(map(any, top))
-        inner = outer and (len(set(filled)) < len(filled) if filled else False)
-        if is_number(row[-1]):
-            inner = inner and (not row[0] or len(filled) >= 4 and _cycles(filled))
-        if not (units or names or inner):
-            break
-        depth += 1
-    return depth
+def _labels_first(grid: Grid, options: Options, notes: list[str]) -> Grid:
+    """Text to the right of the counts holds the labels if nothing else does, or else remarks."""
+    top, columns = grid[0], list(zip(*grid[1:], strict=True))
+    end = len(columns)
+    while end > 2 and any(columns[end - 1]) and not any(map(is_number, columns[end - 1])):
+        end -= 1
+    if end == len(columns) or not holds_counts(columns[end - 1]):
+        return grid
+    unlabelled = holds_counts(columns[0], first=True) and top[0] not in (options.factors or ())
+    moved = [j for j in range(end, len(top)) if unlabelled or top[j] in (options.factors or ())]
+    if dropped := [top[j] for j in range(end, len(top)) if j not in moved]:
+        warn(f"Left out, as they hold no counts: the columns {', '.join(dropped)}.", notes)
+    return [[row[j] for j in moved] + row[:end] for row in grid]
 
 
-def _cycles(labels: list[str]) -> bool:
-    period = len(set(labels))
-    return period > 1 and labels == labels[:period] * (len(labels) // period)
-
-
-def _is_header(grid: Grid, above: Grid, options: Options) -> bool:
-    corner, *top = grid[0]
-    numeric = [j for j in range(len(grid[0])) if holds_counts([row[j] for row in grid[1:]])]
-    over = [grid[0][j] for j in numeric if j or not top]
-    if len(grid) == 1:
-        return not any(map(is_number, grid[0]))
-    if not all(is_count(x) or x in MISSING for x in over) or not any(map(is_number, over)):
-        return True
-    if not corner or re.search(r"[\\/]", corner) or corner in (options.factors or ()):
-        return True
-    if (above and sum(map(bool, above[-1][1:])) == 1 and not above[-1][0]) or not any(grid[1][-2:]):
-        return True  # with the name of a factor over it, as in R, or under it, as in pandas
-    if not is_number(corner) and all(
-        is_number(row[0]) for row in grid[1:] if not TOTAL.fullmatch(row[0])
-    ):
-        return True
-    values = [float(x) for x in over if x.isdecimal()]
-    if is_number(corner):
-        doubtful = (
-            len(values) > 2
-            and runs_like_labels(values)
-            and runs_like_labels([row[0] for row in grid[1:]])
-        )
-    else:  # doses, years and scores rise, and are round; two counts rise half the time
-        rising = len(values) > 1 and all(a < b for a, b in pairwise(values))
-        round_ = not any(x % 5 for x in values) or all(1900 < x < 2100 for x in values)
-        doubtful = (
-            runs_like_labels(values, 2) or rising and (len(values) > 2 or round_ or values[0] == 0)
-        )
-    if doubtful:
+def _label_columns(heads: Grid, rows: Grid, options: Options, notes: list[str]) -> int:
+    """How many columns on the left hold labels."""
+    columns = list(zip(*rows, strict=True))[:-1]
+    text = [j for j, cells in enumerate(columns) if not holds_counts(cells, first=j == 0)]
+    if text == [0] and holds_counts(columns[0]) and not (heads or options.layout):
+        odd = next(cell for cell in columns[0] if not is_number(cell))
         raise TableError(
-            f"cannot tell whether the first row, {', '.join(grid[0])}, holds labels or counts; "
-            "pass header=True or header=False"
+            f"the first column mixes numbers with {odd!r}; correct that count, or pass "
+            'layout="crosstab" if they are labels'
         )
+    named = [j for head in heads for j, x in enumerate(head[:-1]) if x in (options.factors or ())]
+    # R's flat tables put the name of the factor across over an empty column of its own.
+    spacers = [j for j, cells in enumerate(columns) if len(heads) > 1 and not any(cells)]
+    start = max(text + named + spacers[:1] * (text[-1:] < spacers[:1]), default=-1) + 1
+    if start == 0:
+        return int(bool(columns) and _numbers_are_labels(heads, rows, options, notes))
+
+    def repeat(width: int) -> bool:
+        return len(set(map(tuple, fill_down(rows, range(width))))) < len(rows)
+
+    outer_left_blank = any(columns[0]) and "" in columns[0][:-1]
+    while outer_left_blank and start < len(columns) - 1 and repeat(start):
+        start += 1  # inner labels that are numbers
+    return start
+
+
+def _numbers_are_labels(heads: Grid, rows: Grid, options: Options, notes: list[str]) -> bool:
+    """Whether the first column labels the rows, in a grid that is numbers throughout."""
+    if options.layout == "crosstab":
+        return True
+    corner, *top = heads[0] if heads else ("",)
+    name = repr(corner) if corner else "1"
+    if looks_coded([tuple(row[-2:]) for row in rows]) or (corner and len(rows) > 30):
+        raise TableError(
+            f"cannot tell whether column {name} holds counts or the codes of subjects; pass "
+            'layout="subjects" for a row a subject, or layout="counts" or "crosstab"'
+        )
+    if heads and (not corner or all(map(is_number, top))):
+        return True
+    first = [row[0] for row in rows]
+    values = [float(x) for x in first if x.replace(".", "", 1).isdecimal()]
+    rising = 1 < len(values) == len(rows) and all(a < b for a, b in pairwise(values))
+    advice = 'pass layout="crosstab" if labels, or layout="counts" if counts'
+    if (heads and rising) or runs_like_labels(first, 3 if heads else 4):
+        raise TableError(f"cannot tell whether column {name} holds labels or counts; {advice}")
+    if heads and len(top) > 1 and 1 < len(rows) == len(set(first)):
+        warn(f"Column {name} was read as counts, but could be labels; {advice}.", notes)
     return False
 
 
-def _first_count(heads: Grid, rows: Grid, options: Options) -> int:
-    """The first column of counts; those before it hold labels."""
-    cells = list(zip(*rows, strict=True))
-    named = [j for head in heads for j, x in enumerate(head) if x in (options.factors or ())]
-    if options.layout == "counts":
-        return 0
-    text = [j for j, column in enumerate(cells[:-1]) if not holds_counts(column, first=j == 0)]
-    if not heads and text == [0] and holds_counts(cells[0]) and options.layout is None:
-        raise TableError(
-            f"the first column mixes numbers with {next(x for x in cells[0] if not is_number(x))!r}; "
-            'correct that count, or pass layout="crosstab" if they are labels'
-        )
-    unheaded = [
-        j
-        for j, column in enumerate(cells[:-1])
-        if not any(column) and heads and not heads[-1][-1] and heads[0][j]
-    ]
-    start = max([j for j in text + named + unheaded if j < len(cells) - 1], default=-1) + 1
-    while (
-        "" in cells[0][:-1]
-        and start < len(cells) - 2
-        and len(set(map(tuple, fill_down(rows, range(start))))) < len(rows)
-    ):
-        start += 1  # inner labels that are numbers
-    if start or len(cells) == 1 and not heads:
-        return start
-    if (
-        options.layout == "crosstab"
-        or heads
-        and (not heads[0][0] or all(map(is_number, heads[0][1:])) and len(cells) > 1)
-    ):
-        if (
-            options.layout
-            or len(rows) < 20
-            or 2 * len({tuple(row[1:]) for row in rows}) > len(rows)
-        ):
-            return 1
-    name = repr(heads[0][0]) if heads and heads[0][0] else "1"
-    if (
-        (len(rows) >= 8 and 3 * len({tuple(row[-2:]) for row in rows}) <= 2 * len(rows))
-        or heads
-        and len(rows) > 20
-    ):
-        raise TableError(
-            f"cannot tell whether column {name} holds counts or the codes of subjects; pass "
-            'layout="subjects" for a row a subject, or layout="counts"'
-        )
-    values = [float(x) for x in cells[0] if re.fullmatch(r"-?\d+(\.\d+)?", x)]
-    steps = [b - a for a, b in pairwise(values)]
-    ordered = len(rows) > 1 and len(values) == len(rows) and (min(steps) > 0 or max(steps) < 0)
-    if (heads and ordered and len(cells) > 1) or runs_like_labels(values, 4):
-        raise TableError(
-            f"cannot tell whether column {name} holds labels or counts; pass "
-            'layout="crosstab" if labels, or layout="counts" if counts'
-        )
-    return 0
-
-
-def _headings(
-    block: Block, above: Grid, heads: Grid, start: int, counts: list[int]
-) -> tuple[list[str], Grid, list[str]]:
-    """The names and labels of the factors across, and the headings of the label columns."""
-    if not heads:
-        return [""], [[str(k + 1) for k in range(len(counts))]], [""] * start
-    down = heads[-1][:start] if not any(heads[-1][start:]) else None
-    rows = [row for row in heads if any(row[start:])]
-    if len(rows) > 1 and all(_UNIT.fullmatch(rows[-1][j]) for j in counts):
-        rows.pop()
-    names: list[str] = []
-    levels: Grid = []
-    for row in reversed(above + rows):
-        labels = [row[j] for j in counts]
-        told_apart = bool(levels) and len(set(zip(*levels, strict=True))) == len(counts)
-        spans = len({x for x in row[start:] if x}) == 1 and len(counts) > 1
-        if told_apart and spans and not names[0]:
-            names[0] = max(row[start:])
-        elif told_apart or not any(labels):
-            break
-        else:
-            if levels:  # an outer label is written once, over the first of its columns
-                labels = list(accumulate(labels, lambda before, label: label or before))
-                levels[0] = [
-                    x or "Total" * bool(TOTAL.fullmatch(y) or y == "All")
-                    for x, y in zip(levels[0], labels, strict=True)
-                ]
-            names.insert(0, max(row[:start], default="") if down or levels else "")
-            levels.insert(0, labels)
-        if row in above:
-            block.above.pop(above.index(row))
-        if told_apart:
-            break
-    down = down or [next((row[j] for row in reversed(rows) if row[j]), "") for j in range(start)]
-    if start == 1 and len(both := re.split(r" ?\\ ?| / ", down[0])) == 2 and not names[-1]:
-        down[0], names[-1] = both
-    return names, levels, down
-
-
 def _names(found: list[str], options: Options) -> list[str]:
+    """The names in the file, those that the user gave for the rest, or else letters."""
     given = options.factors or []
     if len(given) == len(found):
         new = iter(name for name in given if name not in found)
@@ -224,9 +128,7 @@ def _names(found: list[str], options: Options) -> list[str]:
         raise OptionError(
             f"factors must name columns of labels, or all {len(found)} factors of this crosstab"
         )
-    spare = (name for name in default_factors(2 * len(found)) if name not in found)
-    defaults = default_factors(len(found))
-    return [
-        name or (d if d not in found else next(x for x in spare if x not in defaults))
-        for name, d in zip(found, defaults, strict=True)
-    ]
+    names = list(found)
+    for k, name in enumerate(found):
+        names[k] = name or next(x for x in default_factors(2 * len(found))[k:] if x not in names)
+    return names

@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
-from ..errors import OptionError, TableError
+from ..errors import OptionError, TableError, warn
 
 __all__ = ["decode", "workbook_rows"]
 
@@ -26,7 +26,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
     """The text, and a note if its encoding was a guess."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise TableError("this is an old or encrypted Excel file; save it as .xlsx or .csv")
-    head, notes = data[:100_000], []
+    head, notes = data[:100_000], list[str]()
     encoding = encoding or next(
         (name for mark, name in _MARKS.items() if head.startswith(mark)), None
     )
@@ -41,13 +41,20 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
             raise TableError(f"the file is not {encoding} text; try another encoding=") from None
         guess = _legacy(data[max(0, error.start - 1000) :][:100_000])
         text = data.decode(guess, "backslashreplace")  # so that different labels stay different
-        notes.append(f"The encoding was taken to be {guess}; if labels look wrong, set encoding=.")
+        note = f"The encoding was taken to be {guess}; if labels look wrong, set encoding=."
+        if guess == "cp1252":
+            notes.append(note)
+        else:
+            warn(note, notes)
     if re.search("[\x00-\x08]", text[:100_000]):
         raise TableError("this is neither text nor an xlsx workbook; save it as one of those")
     return text, notes
 
 
 def _legacy(sample: bytes) -> str:
+    read = sample.decode("utf-8", "replace")
+    if sum(x > "\x7f" for x in read) > 2 * read.count("\ufffd"):  # only a stray byte is not UTF-8
+        return "utf-8"
     # A table has too little text for statistics. Accents scattered among Latin letters are most
     # often Windows' Western code page, unless that makes symbols of them.
     western = sample.decode("cp1252", "replace")

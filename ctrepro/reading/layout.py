@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple, NoReturn
+from dataclasses import dataclass
+from typing import NoReturn
 
 from ..errors import OptionError, TableError
-from ..records import COUNT_NAME, TOTAL, refuse_identifiers
+from ..records import COUNT_NAME, refuse_identifiers
+from ..totals import TOTAL
 from .columns import Columns
 from .options import Options
 
 __all__ = ["Layout", "choose_layout"]
 
 
-class Layout(NamedTuple):
+@dataclass(frozen=True)
+class Layout:
     """For a long or subject file, also the columns of the factors and that of the counts."""
 
     name: str
@@ -28,11 +31,11 @@ def choose_layout(c: Columns, options: Options, complete: bool) -> Layout:
         raise TableError(f"there is a header, {', '.join(c.names)}, but no data under it")
     if _has_row_names(c, options):
         c.ignore(0)
-    if options.factors and not (
-        options.layout or options.count or {*options.factors} <= {*c.names}
-    ):
-        if c.numeric and _unaided(c, complete).name == "crosstab":
-            return Layout("crosstab")  # where factors gives names to the axes
+    new_names = not {*(options.factors or ())} <= {*c.names} and not (
+        options.layout or options.count
+    )
+    if new_names and c.numeric and _unaided(c, complete).name == "crosstab":
+        return Layout("crosstab")  # where factors gives names to the axes
     chosen = [c.find(name) for name in options.factors or ()]
     spare = [j for j in c.numeric if j not in chosen]
     if options.count is not None:
@@ -51,19 +54,17 @@ def _has_row_names(c: Columns, options: Options) -> bool:
     unnamed = c.header and re.fullmatch(r"|Unnamed: 0|\.\.\.1", c.names[0])
     if not (unnamed and len(c.usable) > 1 and c.all_differ(0)):
         return False
-    later_text, counted = set(c.text) - {0}, _named_counts(c, c.numeric, totals=False)
     if options.layout or options.count or not c.numeric:
         return True
-    return 0 in c.numeric and bool(later_text or counted and len(c.usable) > 2)
+    counted = [j for j in _named_counts(c, c.numeric) if not TOTAL.fullmatch(c.names[j])]
+    return 0 in c.numeric and bool(c.text or (counted and len(c.usable) > 2))
 
 
-def _named_counts(c: Columns, among: list[int], totals: bool = True) -> list[int]:
-    named = (
-        [j for j in among if COUNT_NAME.fullmatch(c.names[j]) or c.names[j] == "0"]
-        if c.header
-        else []
-    )
-    return [j for j in named if totals or not TOTAL.fullmatch(c.names[j])]
+def _named_counts(c: Columns, among: list[int]) -> list[int]:
+    """The columns headed like counts; 0 is the heading of an unnamed pandas Series."""
+    return [
+        j for j in among if c.header and (COUNT_NAME.fullmatch(c.names[j]) or c.names[j] == "0")
+    ]
 
 
 def _surely_counts(c: Columns, column: int) -> bool:
@@ -77,27 +78,18 @@ def _unaided(c: Columns, complete: bool) -> Layout:
         if len(c.numeric) == 1 and c.text and c.repeat(c.text):
             _doubt(c, c.numeric[-1])
         return Layout("crosstab")
-    if len(named := _named_counts(c, c.numeric)) == 1 and len(c.usable) > 1:
-        others = [j for j in c.usable if j != named[0]]
-        coded = [j for j in others if j in c.numeric]
-        # Numbers are levels if it takes them to tell the rows apart.
-        needed = c.repeat(c.text or others[:1]) and not c.repeat(others)
-        surely = _surely_counts(c, named[0])
-        if (
-            not coded
-            or (surely and len(others) == 1)
-            or (needed and not TOTAL.fullmatch(c.names[named[0]]))
-        ):
-            return _long(c, [], named[0])
-        if surely:
-            raise TableError(
-                f"cannot tell whether column {c.names[coded[0]]!r} holds counts or levels; pass "
-                'layout="crosstab", or for long form name the columns of labels in factors=[...]'
-            )
-    if not c.text:
+    named = _named_counts(c, c.numeric)
+    if len(named) == 1 < len(c.usable) and _is_long(c, named[0]):
+        return _long(c, [], named[0])
+    if not c.text or _text_follows_counts(c):
         return Layout("crosstab")
     labels = [j for j in c.usable if j <= max(c.text)]
     counts = [j for j in c.usable if j not in labels]
+    if len(c.numeric) > 1 and c.text[0] < c.numeric[0] and not counts:
+        raise TableError(
+            f"column {c.names[labels[-1]]!r} holds text, after columns of numbers; name the "
+            "columns of labels in factors=[...]"
+        )
     for j in labels if len(labels) > 1 else ():
         refuse_identifiers(c.names[j], len(set(c.cells[j])), len(c.rows), least=2)
     if counts and not c.repeat(labels):
@@ -107,20 +99,40 @@ def _unaided(c: Columns, complete: bool) -> Layout:
     _doubt(c, c.numeric[-1])
 
 
+def _is_long(c: Columns, count: int) -> bool:
+    """Whether the other columns are all labels, given one that is headed like counts."""
+    others = [j for j in c.usable if j != count]
+    coded = [j for j in others if j in c.numeric]
+    # Numbers are levels if it takes them to tell the rows apart.
+    needed = c.repeat(c.text or others[:1]) and not c.repeat(others)
+    if not coded or (needed and not TOTAL.fullmatch(c.names[count])):
+        return True
+    if _surely_counts(c, count) and len(others) > 1:
+        raise TableError(
+            f"cannot tell whether column {c.names[coded[0]]!r} holds counts or levels; pass "
+            'layout="crosstab", or for long form name the columns of labels in factors=[...]'
+        )
+    return _surely_counts(c, count)
+
+
+def _text_follows_counts(c: Columns) -> bool:
+    """Whether this is a few rows of counts with their labels on the right, and not subjects."""
+    in_order = len(c.numeric) > 1 and c.text[0] > c.numeric[-1]
+    return in_order and len(c.rows) < 12 and len(c.text) == 1 and c.all_differ(c.text[0])
+
+
 def _with_factors(c: Columns, chosen: list[int], spare: list[int], complete: bool) -> Layout:
     named, repeat = _named_counts(c, spare), c.repeat(chosen) or not complete
     if len(named) == 1 and (repeat or len(spare) == 1 or _surely_counts(c, named[0])):
         return _long(c, chosen, named[0])
-    if not repeat and spare and [*sorted(chosen), *spare] == c.usable:
-        return _long(c, chosen, spare[0]) if len(spare) == 1 else Layout("crosstab")
+    if not repeat and len(spare) > 1:
+        return Layout("crosstab")
+    if not repeat and spare and sorted(chosen + spare) == c.usable:
+        return _long(c, chosen, spare[0])
     labels = [j for j in c.usable if j not in spare]
-    if (
-        spare
-        and spare[0] > labels[-1]
-        and not c.repeat(labels)
-        and not any(map(c.all_differ, labels))
-    ):
-        _doubt(c, spare[-1])  # each cell comes once, as no list of subjects would have it
+    each_cell_once = not c.repeat(labels) and not any(map(c.all_differ, labels))
+    if each_cell_once and spare and spare[0] > labels[-1]:  # as no list of subjects would have it
+        _doubt(c, spare[-1])
     return _subjects(c, chosen)
 
 
@@ -130,9 +142,8 @@ def _long(c: Columns, chosen: list[int], count: int) -> Layout:
         raise TableError('there are counts but no labels; pass layout="counts"')
     if not chosen and len(factors) > 1:
         for j in factors:
-            refuse_identifiers(
-                c.names[j], len(set(c.cells[j])), len(c.rows), 3 if j in c.numeric else 12
-            )
+            least = 3 if j in c.numeric else 12
+            refuse_identifiers(c.names[j], len(set(c.cells[j])), len(c.rows), least)
     return Layout("long", tuple(factors), count)
 
 

@@ -37,10 +37,8 @@ def listing(
             for row, filled in zip(kept, fill_down(kept, outer), strict=True):
                 for j, label in zip(outer, filled, strict=True):
                     row[j] = label
-        keys, cells = (
-            [tuple(row[j] for j in layout.factors) for row in kept],
-            [row[count] for row in kept],
-        )
+        keys = [tuple(row[j] for j in layout.factors) for row in kept]
+        cells = [row[count] for row in kept]
     wanted = options.levels if isinstance(options.levels, Mapping) else {}
     labels = []
     for k, factor in enumerate(factors):
@@ -50,11 +48,8 @@ def listing(
             x: None if y in missing else re.sub(r"^(-?\d+)\.0$", r"\1", y) for x, y in clean.items()
         }
         labels.append([names[key[k]] for key in keys])
-    return (
-        [name or f"column {j + 1}" for name, j in zip(factors, layout.factors, strict=True)],
-        labels,
-        cells,
-    )
+    factors = [name or f"column {j + 1}" for name, j in zip(factors, layout.factors, strict=True)]
+    return factors, labels, cells
 
 
 def _leaves_blanks(c: Columns, outer: list[int]) -> bool:

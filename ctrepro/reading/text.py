@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 
 from ..errors import TableError
@@ -27,6 +28,9 @@ def text_rows(text: str) -> tuple[Rows, str]:
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     if not text.isascii():
         text = re.sub("[\xa0\u202f\u2009]", " ", text).replace("│", "|")
+        text = unicodedata.normalize("NFC", text.replace("\u200b", ""))
+    if "```" in text or "\x1b" in text:  # Markdown's fences, and a terminal's colours
+        text = re.sub(r"(?m)^ *```.*$|\x1b\[[\d;]*m", "", text)
     if _LAYER.search(text[:1000]):
         return _layers(text), "a table printed by R"
     if hint := re.match(r'"?sep=(.)"?\n', text):  # which Excel obeys
@@ -50,7 +54,7 @@ def text_rows(text: str) -> tuple[Rows, str]:
 
 def _is_rule(line: str) -> bool:
     bare = line.strip()
-    return bare.startswith("```") or (len(bare) > 2 and not bare.strip(" |+:-=─━═_┼┬┴├┤┌┐└┘"))
+    return len(bare) > 2 and not bare.strip(" |+:-=─━═_┼┬┴├┤┌┐└┘")
 
 
 def _splits(line: str, mark: str) -> bool:

@@ -50,7 +50,7 @@ def analyze(table: Any, *, p: Any = None, rng: Any = 0) -> Report:
     null = usual_hypothesis(table, p)
     if null.reference.dof == 0:
         raise TableError(
-            f"there is nothing to test: without its empty levels the table is {null.table.description}"
+            f"nothing can be tested: without its empty levels the table is {null.table.description}"
         )
     if table.ndim == 1:
         test = goodness_of_fit_test(table, p, rng=random)
@@ -138,27 +138,23 @@ def _cells(null: Hypothesis) -> Section:
 def _size(null: Hypothesis) -> Section:
     table, expected = null.table, null.reference.expected
     w = math.sqrt(((table.counts - expected) ** 2 / expected).sum() / table.total)
+    chance = math.sqrt(null.reference.dof / table.total)
     values: dict[str, Any] = {"cohens_w": w}
-    parts = [f"Cohen's w, the root of X2 / n, is {w:.3f}. It is 0 for a perfect fit."]
+    text = f"Cohen's w, the root of X2 / n, is {w:.3f}. It is 0 for a perfect fit."
     if table.ndim == 2:
-        v = w / math.sqrt(min(table.shape) - 1)
+        v, chance = (x / math.sqrt(min(table.shape) - 1) for x in (w, chance))
         values = {"cramers_v": v}
-        parts = [
-            f"Cramér's V is {v:.3f}, on a scale from 0 (independence) to 1 (one factor settles the other)."
-        ]
-    chance = math.sqrt(
-        null.reference.dof / table.total / (min(table.shape) - 1 if table.ndim == 2 else 1)
-    )
-    parts[0] += f" Chance alone would give about {chance:.2g}."
+        text = f"Cramér's V is {v:.3f}, on a scale from 0 (independence) to 1 (a perfect link)."
+    parts = [f"{text} Chance alone would give about {chance:.2g}."]
     if table.shape == (2, 2):
         ratio, low, high = odds_ratio(table.counts)
         values |= {"odds_ratio": ratio, "odds_ratio_interval": (low, high)}
         (rows, columns), (top, bottom), (left, right) = table.factors, *table.levels
         parts.append(
             f"The odds of {columns} = {left} against {right}, for {rows} = {top} over those for "
-            f"{bottom}: odds ratio {ratio:.4g} (conditional maximum likelihood), exact 95% interval "
-            f"{low:.4g} to {high:.4g}. The interval has equal tails, so it can hold 1 when p is "
-            "just under 0.05."
+            f"{bottom}: odds ratio {ratio:.4g} (conditional maximum likelihood), exact 95% "
+            f"interval {low:.4g} to {high:.4g}. The interval has equal tails, so it can hold 1 "
+            "when p is just under 0.05."
         )
     return Section(
         "The size of the effect",

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from itertools import product
+from typing import Any
 
 import numpy as np
 from matplotlib.collections import PolyCollection
@@ -25,7 +26,7 @@ _SHADES = ListedColormap([ORANGE, "#F0B48A", "#EEEEEE", "#9CCBE8", "#3D95C8"])
 
 
 def mosaic(table: Table, residuals: np.ndarray) -> Figure:
-    """A band for each row of the flat table, as tall as its total, cut in proportion to its counts."""
+    """A band for each row of the flat table, as tall as its total, and cut by its counts."""
     counts, z = (x.reshape(-1, table.shape[-1]) for x in (table.counts, residuals))
     heights = counts.sum(axis=1) / table.total
     widths = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
@@ -38,7 +39,10 @@ def mosaic(table: Table, residuals: np.ndarray) -> Figure:
         text = f"{count}{' +' if z[i, j] > 2 else ' −' if z[i, j] < -2 else ''}"
         if w > 0.015 * (len(text) + 1) and h > 0.045:
             ax.text(x + w / 2, y + h / 2, text, ha="center", va="center", size=9)
-    shading = {"cmap": _SHADES, "norm": BoundaryNorm([-4, -2, 2, 4], 5, extend="both")}
+    shading: dict[str, Any] = {
+        "cmap": _SHADES,
+        "norm": BoundaryNorm([-4, -2, 2, 4], 5, extend="both"),
+    }
     drawn = PolyCollection(tiles, array=z.ravel(), edgecolor="white", **shading)
     drawn.set_linewidth(2 if counts.size < 150 else 0.3)
     ax.add_collection(drawn)

@@ -78,8 +78,8 @@ def structure(table: Table, rng: np.random.Generator) -> list[Section]:
     if set(table.shape) == {2}:
         tests = interaction_tests(table)
         text = (
-            "Each set of factors is tested exactly in its own table, summed over the others. Summing "
-            "can make a link or hide one, so these may differ from the tests above."
+            "Each set of factors is tested exactly in its own table, summed over the others. "
+            "Summing can make a link or hide one, so these may differ from those above."
         )
         parts = [text, _adjusted(tests["pvalue"].to_dict())]
         values = {"interaction_tests": tests["pvalue"].to_dict()}

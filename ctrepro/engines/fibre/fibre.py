@@ -36,8 +36,8 @@ class Fibre:
         def rank(axis: int) -> tuple[int, int]:
             return -sum(axis in margin for margin in model.margins), -counts.shape[axis]
 
-        order = np.arange(counts.size).reshape(counts.shape)
-        order = order.transpose(sorted(range(counts.ndim), key=rank)).ravel()
+        numbers = np.arange(counts.size).reshape(counts.shape)
+        order = numbers.transpose(sorted(range(counts.ndim), key=rank)).ravel()
         self.cells = order[self.fit.expected.ravel()[order] > 0]
         self.observed, self.expected = (x.ravel()[self.cells] for x in (counts, self.fit.expected))
 
@@ -57,7 +57,8 @@ class Fibre:
         if len(self.cells) > MAX_CELLS:
             raise BudgetError(f"the exact engine takes at most {MAX_CELLS} cells")
         if self.fit.dof == 1 and ordering.convex:
-            if (abs(move := moves(self._matrix(), self.expected)[0]) <= 1).all():
+            (move,) = moves(self._matrix(), self.expected)
+            if (abs(move) <= 1).all():
                 return line_tail(self.observed, self.expected, move, ordering)
         return network_tail(self._matrix(), self.observed, self.expected, ordering, work)
 

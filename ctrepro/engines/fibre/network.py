@@ -183,7 +183,8 @@ def _meet(layers: list[Edges], ahead: list[Bounds], at: Threshold, work: Work) -
     keys = back.node + 1j * back.value  # complex numbers sort by real part, then by imaginary
     cuts = (at.low, "left"), (at.high, "right")
     places = (keys.searchsorted(front.node + 1j * (x - front.value), side) for x, side in cuts)
-    return Tail(*(float(front.chance @ (above[k] * (nodes[k] == front.node))) for k in places))
+    pvalue, strict = (float(front.chance @ (above[k] * (nodes[k] == front.node))) for k in places)
+    return Tail(pvalue, strict)
 
 
 def _spans(sums: Sums, nodes: np.ndarray) -> np.ndarray:

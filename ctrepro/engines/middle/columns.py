@@ -7,9 +7,7 @@ from .records import FULL, ZERO, Rules, Space, Step, entry, kernel
 # The four functions that `Space.curves` holds for row i:
 WEIGHT = np.int64(0)  # of x in this row
 WEIGHT_ON = np.int64(1)  # of t in this row and the later ones together
-COST = np.int64(
-    2
-)  # of x in this row, with a bound on what the row then costs in the earlier columns
+COST = np.int64(2)  # of x in this row, with a bound on the row's cost in the earlier columns
 COST_ON = np.int64(3)  # the least such cost of t in this row and the later ones
 
 
@@ -88,7 +86,7 @@ def _price(u: np.ndarray, step: Step, i: int, budget: float, s: Space) -> bool:
 
 @kernel
 def _bound(i: int, s: Space) -> None:
-    """The least cost of each total from row `i` on: always give the next unit where it is cheapest."""
+    """The least cost of each total from row `i` on: give each next unit where it is cheapest."""
     here, out = s.curves[COST, i], s.curves[COST_ON, i]
     size = s.last[COST, i] - s.first[COST, i]
     if i == s.first.shape[1] - 1:

@@ -54,7 +54,7 @@ def locate(
 
 @kernel
 def _runs(u: np.ndarray, step: Step, budget: float, rules: Rules, s: Space) -> tuple[int, float]:
-    """As `spread`; but past a leaf, each column gets its own cost and the list that it continues."""
+    """As `spread`; but past a leaf, each column gets its own cost and the list it continues."""
     m, key = len(u), s.whole[3]
     if step.total == 0:
         count, pruned = 1, 0.0

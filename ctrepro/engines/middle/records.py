@@ -12,8 +12,9 @@ _OPTIONS: dict[str, Any] = {
     "_nrt": False,
     "no_cfunc_wrapper": True,
 }
-entry = njit(cache=True, **_OPTIONS)  # called from Python
-kernel = njit(no_cpython_wrapper=True, **_OPTIONS)  # called only from compiled code
+# An entry is called from Python, a kernel only from compiled code.
+entry = njit(cache=True, **_OPTIONS)
+kernel: Any = njit(no_cpython_wrapper=True, **_OPTIONS)  # type: ignore[call-overload]
 
 CAPACITY = 6_000_000  # entries of one list while it is being built
 FULL = -1  # returned in place of a count when a buffer is too small

@@ -200,7 +200,7 @@ class Solver:
             self.work.expect(max(0, spent * count / (seen + 16) * repeats - spent))
 
     def _cuts(self, half: _Half, k: int) -> tuple[np.ndarray, np.ndarray, float]:
-        """The row sums that the first k + 1 columns can have, their chances, and that of the rest."""
+        """The possible row sums of the first k + 1 columns, their chances, and the pruned one."""
         total, space = half.totals[: k + 1].sum(), self._space()
         odds = float(total / (half.totals[k + 1 :].sum() + half.others))
         step = Step(int(np.ceil(total)), odds, half.inner[k], half.outer[k], False, self.nothing, 0)
