@@ -20,6 +20,13 @@ lab: $(READY)  ## open the notebooks in JupyterLab
 notebooks: $(READY)  ## run the notebooks from the top and save their outputs
 	$(BIN)/python -m ctrepro.suite.save notebooks/*.ipynb
 
+wheel-check: $(READY)  ## install a wheel in a new environment, and use it from outside the checkout
+	bash .ci/wheel-check $(BIN)/python
+
+benchmark: $(READY)  ## time the exact tests beside fexact, and beside R if it is installed
+	$(BIN)/python -m pip install --quiet -c constraints.txt fexact==0.2.0
+	$(BIN)/python benchmarks/run.py
+
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev]"

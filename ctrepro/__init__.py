@@ -8,7 +8,8 @@ from .effective_size import effective_sample_size
 from .errors import BudgetError, OptionError, TableError, TableWarning
 from .exact_moments import moments
 from .inference import goodness_of_fit_test, independence_test
-from .loglinear import interaction_tests, loglinear_test, no_interaction_test
+from .interactions import interaction_tests
+from .loglinear import loglinear_test, no_interaction_test
 from .reading import parse_table, read_table
 from .report import analyze
 from .result import Result

@@ -98,7 +98,9 @@ class FrameReader:
         listed = len(frame) > 30 or looks_coded(list(frame.iloc[:, -2:].itertuples(index=False)))
         if text:
             _doubt(numeric[-1])
-        if isinstance(first.name, str) and (listed or "size" in frame or runs_like_labels([*first])):
+        if isinstance(first.name, str) and (
+            listed or "size" in frame or runs_like_labels([*first])
+        ):
             _doubt(first.name)
         return self._crosstab(frame)
 

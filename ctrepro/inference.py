@@ -57,7 +57,7 @@ def independence_test(
     rng : int or numpy.random.Generator, optional
         The seed of a simulation.
     n_resamples : int, optional
-        Tables to draw. The default is 99,999, or fewer past 400 cells.
+        Tables to draw. The default is 99,999, or fewer past 300 cells.
     max_work : float, optional
         Steps allowed for an exact answer. The default, 3e9, is about ten seconds.
     scores : pair of sequences, optional
@@ -180,7 +180,7 @@ def _test(
 ) -> Result:
     check_choice("method", method, METHODS)
     reference, counts, ordering = null.reference, null.table.counts, statistic.ordering
-    draws = check_resamples(n_resamples, counts.size)
+    draws = check_resamples(n_resamples, counts.size * (1 if reference.total < 10**9 else 3))
     measure, notes = float(ordering.measure(counts[None])[0]), null.notes
     value = float(statistic.value(measure))
 

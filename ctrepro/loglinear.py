@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import wraps
-from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -22,11 +21,9 @@ from .statistics import CELLWISE, Statistic, make_statistic
 from .table import Table
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from .engines.fibre import Effect, Fibre
 
-__all__ = ["LoglinearResult", "interaction_tests", "loglinear_test", "no_interaction_test"]
+__all__ = ["LoglinearResult", "loglinear_test", "no_interaction_test"]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -194,48 +191,6 @@ def no_interaction_test(
     if table.ndim < 2:
         raise TableError("an interaction needs two or more factors; use goodness_of_fit_test")
     return loglinear_test(table, [table.factors], statistic=statistic, method=method, **options)
-
-
-def interaction_tests(table: Any) -> pd.DataFrame:
-    """The 2^r - r - 1 exact tests for interaction in a table with two levels of each factor.
-
-    Each set of two or more factors is tested in its own marginal table, summed over the other
-    factors, as in Mielke (1997), section 3.3. For two factors that is Fisher's test. These are not
-    the lower terms of the full table's model, and the p-values are not adjusted for their number.
-
-    Returns
-    -------
-    pandas.DataFrame
-        Indexed by the interaction, such as "A:B", with its `order`, the number of `tables` in its
-        reference set, `pvalue`, `pvalue_strict` and `midp`.
-
-    Examples
-    --------
-    >>> tests = interaction_tests([[[156, 107], [84, 31]], [[84, 133], [156, 209]]])
-    >>> {name: f"{p:.3g}" for name, p in tests["pvalue"].items()}
-    {'A:B': '1.03e-22', 'A:C': '2.05e-11', 'B:C': '1', 'A:B:C': '0.142'}
-    """
-    import pandas as pd
-
-    table = as_table(table)
-    if max(table.shape) > 2:
-        table = table.drop_empty()[0]
-    if table.ndim < 2 or set(table.shape) != {2}:
-        raise TableError(
-            f"interaction_tests needs two or more factors of two levels each, not "
-            f"{table.description}; loglinear_test takes any table"
-        )
-    rows = {}
-    for size in range(2, table.ndim + 1):
-        odd = np.indices((2,) * size).sum(axis=0) % 2 == 1
-        for factors in combinations(table.factors, size):
-            margin = table.margin(*factors)
-            tables = margin.counts[odd].min() + margin.counts[~odd].min() + 1
-            result = no_interaction_test(margin, statistic="probability", method="exact")
-            tails = result.pvalue, result.pvalue_strict, result.midp
-            rows[":".join(factors)] = (size - 1, tables, *tails)
-    columns = ["order", "tables", "pvalue", "pvalue_strict", "midp"]
-    return pd.DataFrame(rows.values(), pd.Index(rows, name="interaction"), columns)
 
 
 def _effects(table: Table, given: Any, option: str) -> Iterable[Effect]:

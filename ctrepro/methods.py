@@ -29,7 +29,7 @@ T = TypeVar("T")
 def check_resamples(n_resamples: Any, cells: int) -> int:
     """The number of tables to draw: the caller's, or 99,999, or fewer for a table of many cells."""
     if n_resamples is None:
-        return max(100, min(10**5, 4 * 10**7 // cells)) - 1
+        return max(100, min(10**5, 3 * 10**7 // cells)) - 1
     if not isinstance(n_resamples, numbers.Real) or n_resamples < 1 or n_resamples % 1 != 0:
         raise OptionError(f"n_resamples={n_resamples!r} is not a positive whole number")
     return int(float(n_resamples))

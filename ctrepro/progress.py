@@ -37,13 +37,16 @@ def _screen() -> Callable[[str], None]:
 
 
 @contextmanager
-def progress_bar(label: str, progress: bool | None) -> Iterator[Callable[[float], None]]:
-    """Yield a function to call with the share of work done. The bar leaves nothing behind."""
+def progress_bar(label: str, progress: bool | None) -> Iterator[Callable[[float | None], None]]:
+    """Yield a function to call with the share of work done, or with None while compiling.
+
+    The bar leaves nothing behind.
+    """
     began = time.monotonic()
     due = began + DELAY
     show: Callable[[str], None] | None = None
 
-    def report(share: float) -> None:
+    def report(share: float | None) -> None:
         nonlocal due, show
         now = time.monotonic()
         if now < due:
@@ -54,7 +57,9 @@ def progress_bar(label: str, progress: bool | None) -> Iterator[Callable[[float]
 
             show = show or _screen()
             layout = "{desc}{percentage:3.0f}%|{bar}| {elapsed}"
-            show(tqdm.format_meter(share, 1, now - began, 70, f"{label} ", bar_format=layout))
+            if share is None:
+                layout = "compiling the exact engine, which is done only once: {elapsed}"
+            show(tqdm.format_meter(share or 0, 1, now - began, 70, f"{label} ", bar_format=layout))
 
     try:
         yield report

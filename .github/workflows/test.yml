@@ -12,3 +12,4 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
       - run: make test
+      - run: make wheel-check

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -19,7 +20,9 @@ from .work import Work
 __all__ = ["exact_tail", "listed_tail", "weighted_tables"]
 
 CELL_STEPS = 6  # the work of listing, weighing and scoring one cell of one table
-SMALL = 4e7  # steps below which listing beats loading the compiled engine
+SMALL = 4e7  # steps below which tables are always just listed
+
+_listed = 0.0  # steps of the larger problems listed before the compiled engine was loaded
 
 
 def exact_tail(reference: Reference, observed: np.ndarray, ordering: Ordering, work: Work) -> Tail:
@@ -31,15 +34,33 @@ def exact_tail(reference: Reference, observed: np.ndarray, ordering: Ordering, w
     fast = isinstance(ordering.measure, Cells) or ordering.pairs
     if not fast:
         return listed_tail(reference, observed, ordering, work)
-    if (steps := _listing_steps(reference, 0)) <= SMALL:
-        work.expect(steps)
+    steps = _listing_steps(reference, 0)
+    if steps <= min(_worth_listing(steps), work.limit):
         with suppress(BudgetError):  # the number of tables was only a guess
-            return listed_tail(reference, observed, ordering, Work(5 * SMALL))
+            return listed_tail(reference, observed, ordering, work.apart(5 * steps + SMALL))
     if _underflows(reference, observed, ordering):
         return Tail(0.0, 0.0)
+    if steps <= SMALL:
+        work.expect(steps)  # refuse a tiny budget without loading anything
     from .middle import middle_tail
 
-    return middle_tail(reference, observed, ordering, work)
+    try:
+        return middle_tail(reference, observed, ordering, work)
+    except BudgetError:
+        if steps > work.limit:
+            raise
+    work.spent, work.rounds = 0, 1  # a sparse table of many factors can be quicker to list
+    return listed_tail(reference, observed, ordering, work)
+
+
+def _worth_listing(steps: float) -> float:
+    """Listing beats loading the compiled engine, until a second or two has gone on it in all."""
+    global _listed
+    if f"{__package__}.middle" in sys.modules or steps <= SMALL:
+        return SMALL
+    allowance = 12 * SMALL - _listed
+    _listed += steps * (steps <= allowance)
+    return allowance
 
 
 def listed_tail(reference: Reference, observed: np.ndarray, ordering: Ordering, work: Work) -> Tail:

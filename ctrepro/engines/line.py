@@ -15,7 +15,7 @@ from .poisson import surprise
 from .reference import cell_sum
 from .tail import Tail, Threshold
 
-__all__ = ["line_tail"]
+__all__ = ["line_fit", "line_tail"]
 
 SHORT = 400  # terms that are simply added up
 DECAY = 45  # a sum stops where its terms have fallen by exp(-DECAY)
@@ -28,6 +28,23 @@ _EDGE = (
     - np.array([0, -1, 3, -3, 1, 0]) * 17 / 5760
     + np.array([-1, 5, -10, 10, -5, 1]) * 367 / 967680
 )
+
+
+def line_fit(observed: np.ndarray, move: np.ndarray) -> np.ndarray:
+    """The point of a line of two or more tables at which the interaction along `move` vanishes."""
+    from scipy.optimize import brentq
+
+    def fitted(t: float) -> np.ndarray:
+        return np.maximum(observed + t * move, 1e-3)
+
+    ends = -observed[move > 0].min(), observed[move < 0].min()
+    gaps = [move @ np.log(fitted(t)) for t in ends]
+    t = ends[int(gaps[1] < 0)]  # if the point is all but at an end
+    if gaps[0] < 0 < gaps[1]:
+        t = brentq(lambda t: move @ np.log(fitted(t)), *ends)
+    # The weights need the interaction to be 0 exactly. The smallest cells absorb what is left.
+    e = fitted(t)
+    return e * np.exp(-move * (move @ np.log(e)) / e / (1 / e).sum())
 
 
 def line_tail(

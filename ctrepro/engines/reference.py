@@ -160,20 +160,18 @@ def hypergeometric(
     good: np.ndarray, bad: np.ndarray, draws: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
     """As ``rng.hypergeometric``, without its limit of 10^9 balls."""
-    if max(good.max(), bad.max()) < 10**9:
-        return rng.hypergeometric(good, bad, draws)
-    # Taking each ball with the same chance gives a simple random sample of nearly the right size.
-    # Then top it up from the rest, or put some back, in the same way.
-    found, sign = np.zeros_like(draws), np.ones_like(draws)
-    while draws.any():
-        share = draws / np.maximum(good + bad, 1)
+    # Taking each ball with the same chance gives a simple random sample, of a few too many. Those
+    # to put back are then a smaller sample, from a smaller urn. (Too few are topped up likewise.)
+    found, sign = np.zeros_like(draws), np.ones(1, dtype=np.int64)
+    while max(good.max(), bad.max()) >= 10**9:
+        share = np.minimum((draws + 6 * np.sqrt(draws) + 20) / np.maximum(good + bad, 1), 1)
         some, others = rng.binomial(good, share), rng.binomial(bad, share)
         found += sign * some
         excess = some + others - draws
-        good = np.where(excess > 0, some, good - some)
-        bad = np.where(excess > 0, others, bad - others)
-        sign, draws = np.where(excess > 0, -sign, sign), abs(excess)
-    return found
+        good = np.where(excess >= 0, some, good - some)
+        bad = np.where(excess >= 0, others, bad - others)
+        sign, draws = np.where(excess >= 0, -1, 1) * sign, abs(excess)
+    return found + sign * rng.hypergeometric(good, bad, draws)
 
 
 def ranges(low: np.ndarray, high: np.ndarray, most: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:

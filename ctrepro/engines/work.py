@@ -26,10 +26,11 @@ class Work:
     """Counts steps against `limit`, and tells `report` what share of the present stage is done."""
 
     def __init__(
-        self, limit: float = MAX_WORK, report: Callable[[float], None] | None = None
+        self, limit: float = MAX_WORK, report: Callable[[float | None], None] | None = None
     ) -> None:
         self.limit = limit
         self.spent = 0.0
+        self.rounds = 1  # all the work so far will have to be done this many times
         self._report = report
         self._done = self._total = 0.0
 
@@ -54,8 +55,17 @@ class Work:
         if self._report:
             self._report(min(1.0, self._done / (self._total or self.limit)))
 
+    def apart(self, limit: float) -> Work:
+        """A budget of its own, shown on the same bar."""
+        return Work(limit, self._report)
+
+    def compiling(self) -> None:
+        """Show that time is going to the compiler."""
+        if self._report:
+            self._report(None)
+
     def _check(self, steps: float) -> None:
-        if steps > self.limit:
+        if (steps := steps * self.rounds) > self.limit:
             raise BudgetError(
                 f"the exact answer needs about {steps:.1e} steps or more, "
                 f"above max_work={self.limit:.3g}"

@@ -112,7 +112,7 @@ def null_law(null: Hypothesis, seed: int) -> Figure:
             ax.bar(
                 mark + step * bars[part], mass[part], step, align="edge", color=colour, label=label
             )
-    beyond = ", far off to the right" * (mark < observed)
+    beyond = ", far off to the right" if mark < observed else ""
     ax.axvline(mark, color=ORANGE, ls="--", label=f"observed: {observed:.4g}{beyond}")
     ax.set(title=title, ylabel="probability")
     ax.set_xlabel("improbability of a table: −2 log P + constant")

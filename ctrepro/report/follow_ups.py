@@ -12,7 +12,8 @@ from ..effective_size import effective_sample_size
 from ..errors import BudgetError, TableError
 from ..exact_moments import null_moments
 from ..hypotheses import Hypothesis
-from ..loglinear import interaction_tests, loglinear_test, no_interaction_test
+from ..interactions import interaction_tests
+from ..loglinear import loglinear_test, no_interaction_test
 from ..methods import sparseness
 from ..table import Table
 from ..volume import volume_test

@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
+from numba.core.event import Event, Listener, install_listener
 
 from ..ordering import Cells, Ordering
 from ..reference import Margins, Reference
@@ -16,6 +17,19 @@ from .solver import Problem, Solver
 
 CALL_STEPS = 4e5  # the least that one call of the solver costs
 MAX_ROWS = 26  # with more, the cuts alone would overflow memory
+
+
+class _Compiling(Listener):
+    """Keeps the progress bar alive through the first call ever."""
+
+    def __init__(self, work: Work) -> None:
+        self.work = work
+
+    def on_start(self, event: Event) -> None:
+        self.work.compiling()
+
+    def on_end(self, event: Event) -> None:
+        pass
 
 
 def middle_tail(reference: Reference, observed: np.ndarray, ordering: Ordering, work: Work) -> Tail:
@@ -29,8 +43,9 @@ def middle_tail(reference: Reference, observed: np.ndarray, ordering: Ordering, 
             raise too_large()
         cells = Cells(lambda x, e: 0 * x, reference.expected)
     tail = Tail(0.0, 0.0)
-    with threads() as pool:
-        for side in ordering.sides:
+    with threads() as pool, install_listener("numba:run_pass", _Compiling(work)):
+        for k, side in enumerate(ordering.sides):
+            work.rounds = len(ordering.sides) - k
             factor = cells.factor if side > 0 or cells.factor is None else -cells.factor
             margins = getattr(reference, "margins", [np.array([reference.total]), cells.expected])
             signed = replace(cells, factor=factor)

@@ -1,0 +1,69 @@
+"""Exact tests for interaction in a table with two levels of each factor."""
+
+from __future__ import annotations
+
+from itertools import combinations
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .convert import as_table
+from .engines.line import line_fit, line_tail
+from .engines.reference import Multinomial
+from .errors import TableError
+from .statistics import probability
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["interaction_tests"]
+
+
+def interaction_tests(table: Any) -> pd.DataFrame:
+    """The 2^r - r - 1 exact tests for interaction in a table with two levels of each factor.
+
+    Each set of two or more factors is tested in its own marginal table, summed over the other
+    factors, as in Mielke (1997), section 3.3. For two factors that is Fisher's test. These are not
+    the lower terms of the full table's model, and the p-values are not adjusted for their number.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by the interaction, such as "A:B", with its `order`, the number of `tables` in its
+        reference set, `pvalue`, `pvalue_strict` and `midp`.
+
+    Examples
+    --------
+    >>> tests = interaction_tests([[[156, 107], [84, 31]], [[84, 133], [156, 209]]])
+    >>> {name: f"{p:.3g}" for name, p in tests["pvalue"].items()}
+    {'A:B': '1.03e-22', 'A:C': '2.05e-11', 'B:C': '1', 'A:B:C': '0.142'}
+    """
+    import pandas as pd
+
+    table = as_table(table)
+    if table.total == 0 or max(table.shape) > 2:
+        table = table.drop_empty()[0]
+    if table.ndim < 2 or set(table.shape) != {2}:
+        raise TableError(
+            f"interaction_tests needs two or more factors of two levels each, not "
+            f"{table.description}; loglinear_test takes any table"
+        )
+    rows = {
+        ":".join(factors): (size - 1, *_highest(table.margin(*factors).counts))
+        for size in range(2, table.ndim + 1)
+        for factors in combinations(table.factors, size)
+    }
+    columns = ["order", "tables", "pvalue", "pvalue_strict", "midp"]
+    return pd.DataFrame(rows.values(), pd.Index(rows, name="interaction"), columns)
+
+
+def _highest(counts: np.ndarray) -> tuple[int, float, float, float]:
+    """With all lower margins fixed, half the cells can gain what the other half lose."""
+    move, observed = (-1) ** np.indices(counts.shape).sum(axis=0).ravel(), counts.ravel()
+    if (tables := observed[move > 0].min() + observed[move < 0].min() + 1) == 1:
+        return 1, 1.0, 0.0, 0.5
+    expected = line_fit(observed, move)
+    ordering = probability(Multinomial(int(observed.sum()), expected)).ordering
+    tail = line_tail(observed, expected, move, ordering)[0]
+    pvalue, strict = min(1.0, tail.pvalue), min(1.0, tail.strict or 0.0)
+    return int(tables), pvalue, strict, (pvalue + strict) / 2

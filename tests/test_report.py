@@ -1,0 +1,93 @@
+"""`analyze`, and the commands that wrap it."""
+
+import json
+
+import numpy as np
+import pytest
+from scipy.stats.contingency import association, odds_ratio
+
+import ctrepro as ct
+from ctrepro.cli import main
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        [[9, 3], [4, 8]],
+        [[0, 5], [4, 3]],
+        [[7, 0], [0, 2]],
+        [[1, 900], [1, 1]],
+        [[410, 980], [530, 900]],
+    ],
+)
+def test_effect_sizes_agree_with_scipy(table):
+    size, peer = ct.analyze(table).to_dict()["effect_size"], odds_ratio(table)
+    ours = [np.inf if x is None else x for x in (size["odds_ratio"], *size["odds_ratio_interval"])]
+    assert ours == pytest.approx([peer.statistic, *peer.confidence_interval()], rel=1e-6)
+    assert size["cramers_v"] == pytest.approx(association(table))
+
+
+def test_the_odds_ratio_of_a_vast_table_has_woolfs_interval():
+    table = np.array([[41, 98], [53, 90]]) * 10**7
+    limits = ct.analyze(table).to_dict()["effect_size"]["odds_ratio_interval"]
+    woolf = np.log(41 * 90 / 98 / 53) + np.array([-1, 1]) * 1.959964 * np.sqrt((1 / table).sum())
+    assert np.log(limits) == pytest.approx(woolf, abs=1e-7)
+
+
+@pytest.mark.parametrize("shape", [(4,), (3, 4), (2, 3, 2)])
+def test_adjusted_residuals_have_unit_variance(shape):
+    from ctrepro.association import adjusted_residuals
+    from ctrepro.hypotheses import usual_hypothesis
+
+    rng = np.random.default_rng(0)
+    reference = usual_hypothesis(rng.integers(50, 500, shape), None).reference
+    z = [adjusted_residuals(t, reference.expected) for t in reference.sample(4000, rng)]
+    assert np.std(z, axis=0) == pytest.approx(1, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    "table, papers",
+    [
+        (ct.datasets.mendel(), ["Mielke"]),
+        (ct.datasets.eye_hair(), ["Agresti", "Mielke", "Diaconis"]),
+        (ct.datasets.bartlett(), ["Mielke", "Shaffer", "Roy"]),
+    ],
+)
+def test_each_kind_of_table_gets_its_papers(table, papers):
+    report = ct.analyze(table)
+    for form in (repr(report), report._repr_html_()):
+        assert all(paper in form for paper in papers) and "very strong evidence" in form
+    assert repr(report) == repr(ct.analyze(table)) and len(report.figures()) == 2
+    assert (
+        json.loads(json.dumps(report.to_dict(), allow_nan=False))["test"]["pvalue"]
+        == report.test.pvalue
+    )
+
+
+def test_labels_stay_text():
+    table = ct.Table([[9, 3], [2, 8]], ["<i>x", "$y^$"], [["<b>", "$5-$10"], ["a$_$", "&"]])
+    report = ct.analyze(table)
+    html = report._repr_html_()  # which draws the figures, and would fail on TeX
+    assert "<b>" not in html and "<i>x" not in html and "$5" not in html
+    assert "$5-$10" in [label.get_text() for label in report.figures()[1].axes[0].get_yticklabels()]
+
+
+def test_the_analyze_command(tmp_path, capsys):
+    (path := tmp_path / "t.csv").write_text("Kids,a,b\n0,12,5\n1,3,9\n")
+    assert main(["analyze", str(path)]) == 2 and "Kids" in capsys.readouterr().err
+    page = tmp_path / "report.html"
+    options = ["--layout", "crosstab", "--levels", "Kids=1,0", "--json", "--html", str(page)]
+    assert main(["analyze", str(path), *options]) == 0
+    answer = json.loads(capsys.readouterr().out)
+    assert (
+        answer["table"]["counts"] == [[3, 9], [12, 5]]
+        and page.read_text("utf-8").count("<img") == 2
+    )
+    assert answer["test"]["pvalue"] == ct.independence_test([[3, 9], [12, 5]]).pvalue
+    assert main(["analyze", str(tmp_path / "absent.csv")]) == 2
+
+
+def test_the_notebooks_command_never_overwrites(tmp_path):
+    (mine := tmp_path / "your_data.ipynb").write_text("mine")
+    assert main(["notebooks", str(tmp_path)]) == 0
+    assert mine.read_text() == "mine" and len(list(tmp_path.iterdir())) == 6
