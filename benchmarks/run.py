@@ -131,9 +131,8 @@ def main() -> int:
     if sys.platform == "linux":
         import resource
 
-        print(
-            f"\nPeak memory of ctrepro: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.1f} GB"
-        )
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        print(f"\nPeak memory of ctrepro: {peak / 1e6:.1f} GB")
     return status
 
 

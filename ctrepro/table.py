@@ -159,7 +159,7 @@ class Table:
 
     def _repr_html_(self) -> str:
         body = self.to_frame().to_html(max_rows=60, max_cols=30, border=0)
-        notes = "".join(f"<p><small>{escape(note)}</small></p>" for note in self.notes)
+        notes = f"<p><small>{escape(' '.join(self.notes))}</small></p>" if self.notes else ""
         return as_plain_html(body + notes)
 
 

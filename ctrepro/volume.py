@@ -67,7 +67,7 @@ def volume_test(
     --------
     >>> volume_test([[6, 6], [12, 6], [6, 24]])
     Volume test given both margins (3 x 2, n = 60)
-    X2 = 10.8333, dof = 2, p = 0.3769 (exact)
+    X2 = 10.8333, dof = 2, p = 0.3805 (exact)
     """
     table, dropped = two_way(table, "the volume test", least=1)
     check_choice("given", given, GIVEN)

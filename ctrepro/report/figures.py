@@ -37,8 +37,11 @@ def mosaic(table: Table, residuals: np.ndarray) -> Figure:
         x, y, w, h = lefts[i, j], tops[i], widths[i, j], heights[i]
         tiles.append([(x, y), (x + w, y), (x + w, y + h), (x, y + h)])
         text = f"{count}{' +' if z[i, j] > 2 else ' −' if z[i, j] < -2 else ''}"
-        if w > 0.015 * (len(text) + 1) and h > 0.045:
-            ax.text(x + w / 2, y + h / 2, text, ha="center", va="center", size=9)
+        name = str(table.levels[-1][j])
+        if w > 0.015 * (max(len(name), len(text)) + 1) and h > 0.11:
+            text = f"{name}\n{text}"
+        if w > 0.015 * (len(str(count)) + 3) and h > 0.045:
+            ax.text(x + w / 2, y + h / 2, text, ha="center", va="center", size=9, parse_math=False)
     shading: dict[str, Any] = {
         "cmap": _SHADES,
         "norm": BoundaryNorm([-4, -2, 2, 4], 5, extend="both"),

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Report", "Section"]
 
+_PRINTED = "white-space:pre-wrap; font-family:monospace; margin:0 0 1em 1em"
 _LIMITS = {"max_rows": 40, "max_cols": 20}
 
 
@@ -91,7 +92,7 @@ class Report:
                 elif hasattr(part, "to_html"):
                     html += part.to_html(border=0, **_LIMITS)
                 else:
-                    html += f'<pre style="white-space:pre-wrap">{escape(repr(part))}</pre>'
+                    html += f'<pre style="{_PRINTED}">{escape(repr(part))}</pre>'
             if html:
                 yield as_plain_html(html)
 

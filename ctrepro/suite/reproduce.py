@@ -19,7 +19,8 @@ from ..ledger import Entry
 from .execute import Run, execute
 from .verdicts import STATUSES
 
-_NARROW = "<style>main { max-width: 62em; margin: auto }</style>"
+_STYLE = """<style>main { max-width: 62em; margin: auto }
+.jp-RenderedMarkdown pre { font-family: monospace; font-size: 13px }</style>"""
 _INDEX = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><title>ctrepro</title><style>
 body {{ font-family: sans-serif; max-width: 62em; margin: 2em auto; line-height: 1.5 }}
@@ -82,7 +83,7 @@ def _write_page(run: Run, output: Path) -> str:
     first = run.notebook.cells[0].source.partition("\n")[0] if run.notebook.cells else ""
     title = first.removeprefix("# ") if first.startswith("# ") else run.name
     html, _ = exporter.from_notebook_node(run.notebook, {"metadata": {"name": title}})
-    html = html.replace("</head>", f"{_NARROW}</head>", 1)
+    html = html.replace("</head>", f"{_STYLE}</head>", 1)
     (output / f"{run.name}.html").write_text(html.replace('.ipynb">', '.html">'), encoding="utf-8")
     failure = f" <b>stopped:</b> {escape(run.error)}" if run.error else ""
     return f'<a href="{escape(run.name)}.html">{escape(title)}</a>{failure}'

@@ -95,7 +95,9 @@ def findings(entries: Sequence[Entry]) -> View:
     body = []
     for (status, note), (first, *others) in groups.items():
         where = first.where + f" (and {len(others)} more)" * bool(others)
-        values = [x if len(x) <= 60 else "see above" for x in (first.printed, first.computed)]
+        values = [first.printed, first.computed]
+        if any(len(word) > 24 for word in " ".join(values).split()) or "**" in first.printed:
+            values = ["a formula", "see above"]
         body.append([where, *values, status, note])
     return _listing(["where", "printed", "computed", "status", "reason"], body)
 
