@@ -59,7 +59,7 @@ class EffectiveSampleSize:
             f"Effective sample size ({self.data}), from {self.statistic_name} = "
             f"{self.statistic:.4g}, with {100 * self.confidence_level:g}% intervals"
         )
-        return "\n".join([head, ", ".join(estimates), *self.notes])
+        return "\n".join([head, *estimates, *self.notes])
 
 
 def effective_sample_size(
@@ -88,8 +88,10 @@ def effective_sample_size(
     >>> from ctrepro.datasets import eye_hair
     >>> effective_sample_size(eye_hair())
     Effective sample size (4 x 4, n = 592), from S = 0.2336, with 90% intervals
-    nu = 38.53 [14.23, 72.43], sigma_beta^2 = 0.02427 [0.01212, 0.06856], sigma_rel = 0.2554 [0.1805, 0.4294]
-    """  # noqa: E501
+    nu = 38.53 [14.23, 72.43]
+    sigma_beta^2 = 0.02427 [0.01212, 0.06856]
+    sigma_rel = 0.2554 [0.1805, 0.4294]
+    """
     from scipy.special import chdtri
 
     table, notes = two_way(table, "the effective sample size")

@@ -135,6 +135,8 @@ class Ledger:
             for x in (printed, derived)
         )
         fault = judge_formula(printed, derived, declared, identical)
+        if declared and not fault:  # equal to ours, and arranged like the printed form
+            derived = sp.sympify(declared.corrected, strict=True)
         texts = [" ".join(str(x).split()) for x in (printed, derived)]
         entry = self._record(where, texts[0], texts[1], declared, fault)
         return views.formula(entry, sp.latex(printed), sp.latex(derived))

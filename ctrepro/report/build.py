@@ -108,7 +108,7 @@ def _cells(null: Hypothesis) -> Section:
     text = f"Farthest from the hypothesis: {found}." if found else "No cell stands out."
     text += (
         " An adjusted residual is the gap between a count and its expectation in standard errors."
-        " About one in twenty passes 2 by chance, and more where expected counts are small."
+        " About one in twenty passes 2 by chance, if the expected counts are not small."
     )
 
     def frame(values: np.ndarray, digits: int) -> pd.DataFrame:

@@ -37,6 +37,10 @@ def mosaic(table: Table, residuals: np.ndarray) -> Figure:
         x, y, w, h = lefts[i, j], tops[i], widths[i, j], heights[i]
         tiles.append([(x, y), (x + w, y), (x + w, y + h), (x, y + h)])
         text = f"{count}{' +' if z[i, j] > 2 else ' −' if z[i, j] < -2 else ''}"
+        if count == 0 and z[i, j] < -2 and h > 0.045:  # an empty tile can be the whole story
+            side = "right" if x > 0.5 else "left"
+            ax.plot([x, x], [y, y + h], color=ORANGE, lw=4, clip_on=False, solid_capstyle="butt")
+            ax.text(x, y + h / 2, f"  {text}  ", ha=side, va="center", size=9)
         name = str(table.levels[-1][j])
         if w > 0.015 * (max(len(name), len(text)) + 1) and h > 0.11:
             text = f"{name}\n{text}"

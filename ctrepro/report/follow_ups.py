@@ -118,7 +118,9 @@ def _pairs(table: Table, options: dict[str, Any]) -> Section:
 
 
 def _highest(table: Table, options: dict[str, Any]) -> Section:
-    heading = "Does a link between two factors change with the others?"
+    heading = "Do all the factors interact together?"
+    if table.ndim == 3:
+        heading = "Does the link between two factors change with the third?"
     source = "Roy and Kastenbaum 1956"
     try:
         test = no_interaction_test(table)
@@ -130,7 +132,7 @@ def _highest(table: Table, options: dict[str, Any]) -> Section:
     if test.dof == 0:
         text = "The margins leave only one possible table, so the data cannot say."
     elif test.pvalue <= 0.05:
-        text = "It seems to: there is evidence of an interaction of all the factors together."
+        text = "There is evidence of an interaction of all the factors together."
     else:
         text = "There is no clear evidence of an interaction of all the factors together."
     return Section(heading, source, [text, test], {"no_interaction_test": test})

@@ -16,6 +16,7 @@ from nbconvert import HTMLExporter
 from tqdm import tqdm
 
 from ..ledger import Entry
+from .errata import errata
 from .execute import Run, execute
 from .verdicts import STATUSES
 
@@ -43,10 +44,12 @@ def reproduce(paths: Sequence[Path], output: Path) -> int:
     """Return the exit status: 1 if a notebook stopped, as it does at an undeclared mismatch."""
     output.mkdir(parents=True, exist_ok=True)
     runs = [_run(path, f"[{k}/{len(paths)}] {path.stem}") for k, path in enumerate(paths, 1)]
+    entries = [entry for run in runs for entry in run.entries]
     with open(output / "scorecard.csv", "w", newline="", encoding="utf-8") as file:
         writer = csv.DictWriter(file, [field.name for field in fields(Entry)])
         writer.writeheader()
-        writer.writerows(entry for run in runs for entry in run.entries)
+        writer.writerows(entries)
+    (output / "errata.md").write_text(errata(entries), encoding="utf-8")
     counts = {r.name: Counter(e["status"] for e in r.entries) for r in runs if r.entries}
     counts["all"] = sum(counts.values(), Counter())
     statuses = [*STATUSES, *["mismatch"] * ("mismatch" in counts["all"])]
