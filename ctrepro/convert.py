@@ -58,6 +58,10 @@ def as_table(
 
         nested = any(np.ndim(x) or isinstance(x, Mapping) for x in data.values())
         data = pd.DataFrame(data) if nested else pd.Series(data, dtype=object)
+    elif isinstance(data, list) and data and isinstance(data[0], Mapping):
+        import pandas as pd
+
+        data = pd.DataFrame(data)
     pandas = sys.modules.get("pandas")
     if pandas and isinstance(data, pandas.Series | pandas.DataFrame):
         from .frames import FrameReader

@@ -47,5 +47,5 @@ def check_choice(option: str, value: object, choices: Collection[str]) -> None:
 
 
 def check_confidence(level: object) -> None:
-    if not isinstance(level, float) or not 0 < level < 1:
+    if not isinstance(level, float) or not 0 < level < 1 - 1e-12:
         raise OptionError(f"confidence_level={level!r} is not between 0 and 1, as 0.95 is")

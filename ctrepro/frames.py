@@ -10,11 +10,13 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from .errors import OptionError, TableError
+from .errors import OptionError, TableError, warn
 from .records import (
     COUNT_NAME,
     bare_totals,
+    is_factorial,
     looks_coded,
+    refuse_coded,
     refuse_identifiers,
     runs_like_labels,
     tabulate,
@@ -48,9 +50,12 @@ class FrameReader:
         if given and (self.count is not None or text):
             absent = next(name for name in given if name not in frame.columns)
             raise OptionError(f"no column {absent!r}; there are {', '.join(map(str, frame))}")
-        if not numeric:
+        as_text = indexed and frame.head(20).map(lambda x: str(x).isdecimal()).all(axis=None)
+        if not numeric and not as_text:
             return self._listing(frame, text, None)
         numbered = bool(text) and frame.index.dtype.kind in "iu"  # rows of a listing, by an id
+        if indexed and frame.shape[1] > 1 and not (text or any(frame.columns.names)):
+            refuse_coded(frame.index.name, list(frame.itertuples(index=False)), "Table(frame)")
         if (indexed and not numbered) or frame.shape[1] == 1:
             return self._crosstab(frame)
         return self._unindexed(frame, text, numeric)
@@ -91,10 +96,17 @@ class FrameReader:
         if text and list(frame.columns[: len(text)]) == text and not frame.duplicated(text).any():
             if len(numeric) == 1:
                 return self._listing(frame, text, numeric[0])
+            refuse_coded(text[0], list(frame[numeric].itertuples(index=False)), "its counts alone")
             return self._crosstab(frame.set_index(text))
         if text and not any(isinstance(name, str) for name in frame):
             return self._crosstab(frame)  # which blames the cell with text in it
         first = frame.iloc[:, 0]
+        if (
+            not text
+            and isinstance(first.name, str)
+            and is_factorial([frame[x].tolist() for x in numeric[:-1]])
+        ):
+            return self._listing(frame, numeric[:-1], numeric[-1])
         listed = len(frame) > 30 or looks_coded(list(frame.iloc[:, -2:].itertuples(index=False)))
         if text:
             _doubt(numeric[-1])
@@ -102,6 +114,9 @@ class FrameReader:
             listed or "size" in frame or runs_like_labels([*first])
         ):
             _doubt(first.name)
+        rising = first.is_unique and first.is_monotonic_increasing and len(frame) > 1
+        if isinstance(first.name, str) and rising and frame.shape[1] > 2:
+            warn(f"Column {first.name!r} was read as counts; if it is labels, use factors=.", [])
         return self._crosstab(frame)
 
     def _listing(self, frame: pd.DataFrame, factors: list[Any], count: Any) -> Table:

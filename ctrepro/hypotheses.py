@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import numbers
 from dataclasses import dataclass
 from fractions import Fraction
@@ -106,9 +105,9 @@ def _weights(p: Any, table: Table) -> list[Fraction]:
             f"p must be a list of {len(labels)} numbers, one a cell; it has {values.size}"
         )
     for i, x in enumerate(values):
-        if not isinstance(x, numbers.Real) or x < 0 or not math.isfinite(x):
+        if not isinstance(x, numbers.Real) or x < 0 or not x < 1e300:
             raise OptionError(
-                f"p is {x!r} for {table.cell_name([i])}; it must be a number from 0 up"
+                f"p is {x!r:.30} for {table.cell_name([i])}; it must be a finite number from 0 up"
             )
     return [
         Fraction(int(x.numerator), int(x.denominator))

@@ -12,6 +12,7 @@ from .engines.line import line_fit, line_tail
 from .engines.reference import Multinomial
 from .errors import TableError
 from .statistics import probability
+from .table import effect_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,7 +50,7 @@ def interaction_tests(table: Any) -> pd.DataFrame:
             f"{table.description}; loglinear_test takes any table"
         )
     rows = {
-        ":".join(factors): (size - 1, *_highest(table.margin(*factors).counts))
+        effect_name(factors): (size - 1, *_highest(table.margin(*factors).counts))
         for size in range(2, table.ndim + 1)
         for factors in combinations(table.factors, size)
     }

@@ -18,7 +18,7 @@ from .errors import OptionError, TableError, check_choice
 from .methods import check_resamples, exact_or_simulated, large_sample_tail, sparseness
 from .result import Result
 from .statistics import CELLWISE, Statistic, make_statistic
-from .table import Table
+from .table import Table, effect_name
 
 if TYPE_CHECKING:
     from .engines.fibre import Effect, Fibre
@@ -102,7 +102,8 @@ def loglinear_test(
 
     table = as_table(table)
     check_choice("method", method, ("auto", "exact", "monte_carlo", "asymptotic"))
-    check_choice("hierarchical", str(hierarchical), ("True", "False"))
+    if hierarchical not in (True, False):
+        raise OptionError(f"hierarchical={hierarchical!r} is neither True nor False")
     if table.total == 0:
         raise TableError("every count is 0, so there is nothing to analyse")
     named = list(dict.fromkeys(_effects(table, zero, "zero")))
@@ -209,7 +210,7 @@ def _effects(table: Table, given: Any, option: str) -> Iterable[Effect]:
 
 
 def _name(table: Table, effect: Iterable[int]) -> str:
-    return ":".join(table.factors[axis] for axis in effect)
+    return effect_name(table.factors[axis] for axis in effect)
 
 
 def _statistic(statistic: Any, fibre: Fibre, lambda_: float | None) -> Statistic:

@@ -20,7 +20,9 @@ from .totals import doubt_totals, find_totals, group_sums, summing_axes
 __all__ = [
     "COUNT_NAME",
     "bare_totals",
+    "is_factorial",
     "looks_coded",
+    "refuse_coded",
     "refuse_identifiers",
     "runs_like_labels",
     "tabulate",
@@ -39,6 +41,23 @@ def runs_like_labels(values: Sequence[Any], least: int = 3) -> bool:
     if len(values) < least or not all(re.fullmatch(r"\d+(\.0)?", str(x)) for x in values):
         return False
     return set(np.diff([float(x) for x in values]).tolist()) in ({1}, {-1})
+
+
+def is_factorial(columns: Sequence[Sequence[Hashable]]) -> bool:
+    """Whether two or more columns hold every combination of their values once, as labels do."""
+    sizes, rows = [len(set(column)) for column in columns], list(zip(*columns, strict=True))
+    return len(sizes) > 1 and min(sizes) > 1 and math.prod(sizes) == len(set(rows)) == len(rows)
+
+
+def refuse_coded(name: Any, rows: Sequence[tuple[Any, ...]], way_out: str) -> None:
+    """Rows of small numbers, each under a label of its own, may be subjects and not counts."""
+    named = re.fullmatch(r"(.*[ _.])?id|patient", str(name), re.IGNORECASE) and len(rows) > 3
+    binary = len(rows) >= 12 and {str(x) for row in rows for x in row} <= {"0", "1"}
+    if named or binary or (len(rows) > 50 and looks_coded(rows)):
+        raise TableError(
+            f"column {name!r} looks like identifiers, each with a subject's codes; name the "
+            f"columns to use in factors=[...], or if this is a table of counts pass {way_out}"
+        )
 
 
 def refuse_identifiers(name: Any, distinct: int, rows: int, least: int = 12) -> None:
@@ -97,7 +116,8 @@ def tabulate(
         if values[k] != total:
             raise TableError(
                 f"the total {values[k]} at {place([k])} should be {total}, the sum of its cells; "
-                "correct it, or pass totals=False if this is a level like the others"
+                "correct it, add any level that is missing (such as the non-events), or pass "
+                "totals=False if this is a level like the others"
             )
     if is_total.any():
         notes.append("Totals were checked and left out.")

@@ -18,7 +18,15 @@ from .errors import OptionError, TableError
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["MAX_CELLS", "MAX_TOTAL", "Table", "as_plain_html", "default_factors", "whole_numbers"]
+__all__ = [
+    "MAX_CELLS",
+    "MAX_TOTAL",
+    "Table",
+    "as_plain_html",
+    "default_factors",
+    "effect_name",
+    "whole_numbers",
+]
 
 MAX_CELLS = 10**6
 MAX_TOTAL = 10**12
@@ -82,7 +90,9 @@ class Table:
     @property
     def description(self) -> str:
         """The shape and the total, as results print them."""
-        shape = f"{self.counts.size} cells" if self.ndim == 1 else " x ".join(map(str, self.shape))
+        shape = " x ".join(map(str, self.shape))
+        if self.ndim == 1:
+            shape += " cell" if self.shape == (1,) else " cells"
         return f"{shape}, n = {self.total}"
 
     def axis(self, factor: str | int) -> int:
@@ -224,6 +234,11 @@ def _rectangular(counts: Any) -> np.ndarray:
     if raw.size > MAX_CELLS:
         raise TableError(f"the table has {raw.size} cells, above the limit of 10^6; merge levels")
     return raw
+
+
+def effect_name(factors: Iterable[str]) -> str:
+    """Such as "A:B". A name with a colon of its own goes in brackets, so that no two collide."""
+    return ":".join(f"({name})" if ":" in name else name for name in factors)
 
 
 def default_factors(ndim: int) -> tuple[str, ...]:

@@ -13,10 +13,9 @@ from .errors import TableError, warn
 __all__ = ["TOTAL", "doubt_totals", "find_totals", "group_sums", "summing_axes"]
 
 _WORDS = "totals?|totale|totaal|totalt|sums?|summe|suma|somme|gesamt|insgesamt|σ|∑|合計|合计|итого"
-TOTAL = re.compile(
-    rf"((grand|row|col|column|sub|marginal)[ _.-]?)?({_WORDS})( ?\(.*\)| n| result)?[:.]?", re.I
-)
-_PERHAPS_TOTAL = re.compile(r"all( \w+)?|overall|both|combined|margin|n|ensemble|", re.IGNORECASE)
+_SUFFIX = r"(,? ?\(.*\)|,? n( \(%\))?| result)?[:.]?"  # as in "Total (N = 94)"
+TOTAL = re.compile(rf"((grand|row|col|column|sub|marginal)[ _.-]?)?({_WORDS}){_SUFFIX}", re.I)
+_PERHAPS_TOTAL = re.compile(rf"(all( \w+)?|overall|both|combined|margin|n){_SUFFIX}|", re.I)
 
 
 def find_totals(

@@ -151,7 +151,7 @@ def approximate_log_count(row_sums: Any, column_sums: Any) -> float:
 def _margins(row_sums: Any, column_sums: Any) -> tuple[np.ndarray, np.ndarray]:
     margins = []
     for name, sums in (("row_sums", row_sums), ("column_sums", column_sums)):
-        if np.ndim(sums) != 1:
+        if (values := np.array(sums, dtype=object)).ndim != 1 or any(map(np.ndim, values)):
             raise TableError(f"{name} must be a flat list of totals")
         margins.append(Table(sums, [name]).counts)
     rows, columns = margins
@@ -173,4 +173,9 @@ def _ratio_of_volumes(counts: np.ndarray, chi2: float, given: str, notes: list[s
             'p is likely too large; use method="auto".',
             notes,
         )
+    # Fixed margins hold each cell on a grid of whole numbers, which a thin ellipsoid falls between.
+    r, c = (m / m.sum() for m in margins)
+    half_width = math.sqrt(chi2 * counts.sum() * (r * (1 - r)).min() * (c * (1 - c)).min())
+    if half_width < 3:
+        warn('The ellipsoid is only a few tables wide, so p is rough; use method="auto".', notes)
     return math.exp(min(0.0, geometry.log_level(*margins, s, given)))

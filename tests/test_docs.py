@@ -37,8 +37,14 @@ def test_the_counts_and_the_errata_are_those_of_a_fresh_run(tmp_path):
     assert text("docs/errata.md") == text(tmp_path / "errata.md")
     with open(tmp_path / "scorecard.csv", encoding="utf-8") as file:
         counts = Counter((row["paper"], row["status"]) for row in csv.DictReader(file))
-    rows = re.findall(r"^\| \[.*notebooks/(\w+)\.ipynb\) \|.*?\|((?: \d+ \|)+)$", text("README.md"), re.M)
-    stated = {(paper, s): int(n) for paper, cells in rows for s, n in zip(STATUSES, re.findall(r"\d+", cells))}
+    rows = re.findall(
+        r"^\| \[.*notebooks/(\w+)\.ipynb\) \|.*?\|((?: \d+ \|)+)$", text("README.md"), re.M
+    )
+    stated = {
+        (paper, s): int(n)
+        for paper, cells in rows
+        for s, n in zip(STATUSES, re.findall(r"\d+", cells))
+    }
     assert Counter(stated) == counts and len(rows) == 5
 
 

@@ -146,6 +146,7 @@ def test_interaction_tests():
     assert len(tests) == 2**5 - 5 - 1
     fisher = stats.fisher_exact(table.sum(axis=(0, 2, 4))).pvalue
     assert tests.loc["B:D", "pvalue"] == pytest.approx(fisher)
+    assert len(ct.interaction_tests(ct.Table(table[0], ["a", "b:c", "a:b", "c"]))) == 11
     cube = rng.integers(300, 900, (2, 2, 2))
     sign = (-1) ** np.indices(cube.shape).sum(axis=0)
     steps = range(-cube[sign > 0].min(), cube[sign < 0].min() + 1)
@@ -165,6 +166,7 @@ def test_interaction_tests():
         ("A", {"fixed": "A:B"}, "nothing about A"),
         ("A:D", {}, "no factor 'D'"),
         ("A:A", {}, "twice"),
+        ("A:B", {"hierarchical": "False"}, "neither True nor False"),
         ([], {}, "one or more"),
         ("A:B", {"method": "moments"}, "moments"),
         ("A:B", {"statistic": "gamma"}, "gamma"),

@@ -162,6 +162,58 @@ def test_three_way_forms(name):
         ("   y\nx    0  1\n  0 12  5\n  1  8  7", {}, [[12, 5], [8, 7]], [("0", "1"), ("0", "1")]),
         ("y   0  1\nx\n0  12  5\n1   8  7", {}, [[12, 5], [8, 7]], [("0", "1"), ("0", "1")]),
         ("x,0,1\n0,12,5\n1,8,7", {}, [[12, 5], [8, 7]], [("0", "1"), ("0", "1")]),
+        (
+            "      Yes  No\n2019   15  43\n2020   27   9",
+            {},
+            [[15, 43], [27, 9]],
+            [("2019", "2020"), ("Yes", "No")],
+        ),
+        (
+            "     Yes  No\n<40   15  43\n40+   27   9",
+            {},
+            [[15, 43], [27, 9]],
+            [("<40", "40+"), ("Yes", "No")],
+        ),
+        (
+            "   Pain\nArm None Very bad Sum\n  A   15       43  58\n  B   27        9  36",
+            {},
+            [[15, 43], [27, 9]],
+            [("A", "B"), ("None", "Very bad")],
+        ),
+        (
+            "       y\nx       FALSE TRUE\n  FALSE    15   43\n  TRUE     27    9",
+            {},
+            [[15, 43], [27, 9]],
+            None,
+        ),
+        ("   0  1\n0 15 43\n1 27  9", {}, [[15, 43], [27, 9]], None),
+        ("  cyl Freq\n1   4   11\n2   6    7\n3   8   14", {}, [11, 7, 14], [("4", "6", "8")]),
+        ("cyl\n 4  6  8 \n11  7 14 ", {}, [11, 7, 14], [("4", "6", "8")]),
+        (
+            "Col\n  red green  blue \n   11     7    14 ",
+            {},
+            [11, 7, 14],
+            [("red", "green", "blue")],
+        ),
+        ("x\n0    58\n1    36\nName: count, dtype: int64", {}, [58, 36], [("0", "1")]),
+        ("x,y,Patients\n0,0,15\n0,1,43\n1,0,27\n1,1,9", {}, [[15, 43], [27, 9]], None),
+        (
+            "Out,Overall (N=94),Drug,Placebo\nYes,42,15,27\nNo,52,43,9",
+            {},
+            [[15, 27], [43, 9]],
+            None,
+        ),
+        ("Arm,Yes,No,% Yes\nDrug,15,43,26\nPlacebo,27,9,75", {}, [[15, 43], [27, 9]], None),
+        (",Arm,No,Yes\n0,Drug,43,15\n1,Placebo,9,27", {}, [[43, 15], [9, 27]], None),
+        (",,Outcome,\n,,Yes,No\nArm,Drug,15,43\n,Placebo,27,9", {}, [[15, 43], [27, 9]], None),
+        ("Low dose 15 43\nHigh dose 27 9", {}, [[15, 43], [27, 9]], None),
+        (
+            "By arm, all sites, 2019\n\nx,a,b\nu,1,2\nv,5,4\n\nChi-square = 2, df = 1, p < 1",
+            {},
+            [[1, 2], [5, 4]],
+            None,
+        ),
+        ("[[15, 43], [27, 9]]", {}, [[15, 43], [27, 9]], None),
         ("Dose,1,2\na,12,5\nb,8,7", {"header": True}, [[12, 5], [8, 7]], [("a", "b"), ("1", "2")]),
         ("Kids,a,b\n0,12,5\n1,8,7", {"layout": "crosstab"}, [[12, 5], [8, 7]], None),
         ("Kids,a,b\n0,12,5\n1,8,7", {"factors": ["Kids"]}, [[12, 5], [8, 7]], None),
@@ -212,6 +264,11 @@ def test_small_forms(text, options, counts, levels):
         (WITH_TOTALS.replace("Total", "Yhteensä"), ["Yhteensä", "totals="]),
         (MARGINS.to_csv().replace(",19", ",20"), ["20", "High dose"]),
         ("12 5 17\n8 7 15\n20 12 32", ["totals="]),
+        ("Arm Yes Not sure Total\nA 15 43 58\nB 27 9 36", ["two spaces"]),
+        ("id,x,y\nP1,0,1\nP2,1,1\nP3,0,0\nP4,1,0", ["'id'", "factors="]),
+        ("cyl\n4\n4\n6\n8", ["cyl", "subjects"]),
+        ("Arm,Yes,No\nA,26%,74%\nB,75%,25%", ["26%"]),
+        ("red,<5\ngreen,7\nblue,14", ["<5"]),
         ("12 5 0\n8 7\n4 6 9", ["missing"]),
         ("12,5\n8,7,3\n4,6,9", ["missing"]),
         ("x,a,b\ne,1.204,877\nw,2.350,35", ["1.204", "thousands="]),
@@ -272,6 +329,8 @@ def test_one_stray_byte_does_not_spoil_utf8(tmp_path):
 
 def test_workbooks(tmp_path):
     path = tmp_path / "t.xlsx"
+    FLAT.stack().unstack([1, 2]).to_excel(path)
+    same(ct.read_table(path), CUBE)
     FLAT.to_excel(path, startrow=2, startcol=1)
     same(ct.read_table(path), CUBE)
     book = openpyxl.load_workbook(path)

@@ -22,7 +22,7 @@ from ctrepro.cli import main
 )
 def test_effect_sizes_agree_with_scipy(table):
     size, peer = ct.analyze(table).to_dict()["effect_size"], odds_ratio(table)
-    ours = [np.inf if x is None else x for x in (size["odds_ratio"], *size["odds_ratio_interval"])]
+    ours = [float(x) for x in (size["odds_ratio"], *size["odds_ratio_interval"])]
     assert ours == pytest.approx([peer.statistic, *peer.confidence_interval()], rel=1e-6)
     assert size["cramers_v"] == pytest.approx(association(table))
 
@@ -62,6 +62,10 @@ def test_each_kind_of_table_gets_its_papers(table, papers):
         json.loads(json.dumps(report.to_dict(), allow_nan=False))["test"]["pvalue"]
         == report.test.pvalue
     )
+
+
+def test_a_factor_with_one_level_takes_no_part():
+    assert ct.analyze([[[9, 1], [1, 9]]]).test == ct.analyze([[9, 1], [1, 9]]).test
 
 
 def test_labels_stay_text():

@@ -73,6 +73,11 @@ def test_protrusion_is_warned_of():
         )
 
 
+def test_a_thin_ellipsoid_is_warned_of():
+    with pytest.warns(ct.TableWarning, match="few tables wide"):
+        ct.volume_test([[500, 500], [500, 501]], method="asymptotic")
+
+
 def test_nothing_overflows_at_30_by_30():
     table = np.random.default_rng(0).poisson(
         1000 * np.random.default_rng(1).gamma(9, 1 / 9, (30, 30))

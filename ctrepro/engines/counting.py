@@ -92,7 +92,8 @@ def _state_cost(rows: Totals, columns: Totals) -> float:
     ways = np.ones(1)  # the sorted vectors that fit under the column totals, by their largest entry
     for c in columns:
         ways = np.minimum(np.pad(ways, (0, c + 1 - len(ways))).cumsum(), 1e100)
-    return math.log(PYTHON_STEPS / 5 * ways.sum() * len(columns) * min(rows[-1], columns[-1]) ** 2)
+    choices = len(columns) * min(rows[-1], columns[-1]) ** 2
+    return math.log(PYTHON_STEPS / 5 * ways.sum() * choices * (1 + len(columns) / 10))
 
 
 def by_states(rows: Totals, columns: Totals, work: Work) -> int:
@@ -111,7 +112,7 @@ def by_states(rows: Totals, columns: Totals, work: Work) -> int:
                 choices = range(max(0, wanted - sum(left[1:])), min(wanted, left[0]) + 1)
                 for x in choices:
                     filling[tuple(sorted((*done, left[0] - x))), left[1:], wanted - x] += ways
-                work.spend(PYTHON_STEPS * (1 + len(choices)))
+                work.spend(PYTHON_STEPS * (1 + len(choices)) * (1 + len(left) / 50))
             if len(filling) > MAX_TERMS:
                 raise too_large()
     return sum(states.values())

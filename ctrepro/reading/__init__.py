@@ -20,7 +20,7 @@ from .cells import parse_counts
 from .columns import Columns
 from .crosstab import crosstab
 from .files import decode, workbook_rows
-from .layout import choose_layout
+from .layout import choose_layout, has_row_names
 from .listing import listing
 from .options import Options
 from .text import SEMICOLONS, text_rows
@@ -115,7 +115,11 @@ def parse_table(
 
 def _table(rows: Iterable[list[str]], source: str, notes: list[str], options: Options) -> Table:
     block = Block(rows)
-    columns = Columns(block.head, options.header, bool(options.factors or options.count))
+    names_given = bool(options.factors or options.count)
+    columns = Columns(block.head, options.header, names_given)
+    if has_row_names(columns, options):
+        block.drop_first_column()
+        columns = Columns(block.head, True, names_given)
     layout = choose_layout(columns, options, block.complete)
     if layout.name in ("crosstab", "counts"):
         factors, labels, cells = crosstab(block, options, notes)

@@ -1,129 +1,170 @@
 """Text whose cells are parted by spaces, though its labels may hold spaces too.
 
-Counts are taken off the right of each line. What is left is cut where a gutter runs through all.
+Three readings are tried in turn: wide gaps part the cells; their positions do; every space does.
 """
 
 from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from dataclasses import dataclass
 
+from ..errors import TableError
+from .block import Grid
 from .cells import MISSING, is_count, is_note, is_number, is_title
+from .gutters import PHRASE, WORD, columns, placed
 
 __all__ = ["aligned_rows"]
 
-_WORD = re.compile(r"[\d.,]+ +\( *[\d.,]+ ?%?\)|\S+")  # a count keeps its percentage
-_PHRASE = re.compile(r"[\d.,]+ +\( *[\d.,]+ ?%?\)|\S+(?: \S+)*")  # words one space apart
-
-Pieces = Sequence[re.Match[str]]
+Rows = dict[int, list[str]]  # the cells of the lines that belong to the table, by line number
 
 
-def aligned_rows(lines: list[str]) -> list[list[str]]:
+def aligned_rows(lines: list[str]) -> Grid:
     usable = {i: line for i, line in enumerate(lines) if line.strip() and not is_title(line)}
-    votes = Counter(_trailing_counts(list(_WORD.finditer(line))) for line in usable.values())
+    counts = {i: _trailing_counts(WORD.findall(line)) for i, line in usable.items()}
+    votes = Counter(counts.values())
     k = max(votes, key=lambda k: (votes[k] * min(k + 0.5, 3), k), default=0)
-    data = [i for i, x in usable.items() if _trailing_counts(list(_WORD.finditer(x))) >= min(k, 2)]
-    if not data:
-        return [[line.strip()] for line in lines]
-    heads = [i for i in usable if i < data[0]]
-    pattern, k = _choose([lines[i] for i in data], [lines[i] for i in heads[-1:]], k)
-    edge = min(_split(lines[i], pattern, k)[1] for i in data)  # where the counts begin
-
-    parts: dict[int, tuple[str, list[str]]] = {}  # the label text and the counts of each line
-    for i in usable:
-        pieces = list(pattern.finditer(lines[i]))
-        ends_in_numbers = any(is_number(piece[0]) for piece in pieces[1:][-k:])
-        if data[0] <= i <= data[-1] or (
-            i > data[-1] and ends_in_numbers and not is_note(pieces[0][0])
-        ):
-            if k and len(lines[i]) <= edge:
-                parts[i] = lines[i], [""] * k
-            else:
-                cells, start = _split(lines[i], pattern, k)
-                parts[i] = lines[i][:start], cells
-    names_row = len(heads) > 1 and k > 0 and len(lines[heads[-1]]) <= edge
-    if names_row:  # as in pandas, with the name of the factor across in the row above
-        i = heads.pop()
-        parts[i] = lines[i], [""] * k
-    header = _header(lines[heads[-1]], k, edge) if heads else None
-    if header and not names_row:
-        parts[heads[-1]] = header
-    order = sorted(parts)
-    labels = dict(zip(order, _cut([parts[i][0].rstrip() for i in order]), strict=True))
-    rows = {i: labels[i] + parts[i][1] for i in order}
-    blank = [""] * len(labels[data[0]])
-    if header and names_row:
-        rows[heads[-1]] = [header[0].strip(), *blank[1:], *header[1]]
-    for i in heads[: -1 if header else None][-1:]:
-        if lines[i].startswith("  ") and len(_PHRASE.findall(lines[i])) == 1:
-            rows[i] = [*blank, lines[i].strip()]  # as in R, the name of the factor across
-    return [rows.get(i, [line.strip()]) for i, line in enumerate(lines)]
+    data = [i for i in usable if counts[i] >= min(k, 2)][k == 0 :]
+    rows: Rows = {}
+    if data:
+        # Between the rows of data, and after them, a line may be a row with a bad count.
+        body = [i for i in usable if data[0] <= i and (i <= data[-1] or _is_row(lines[i]))]
+        rows = _Text(lines, [i for i in usable if i < data[0]], body, k).rows()
+    cells = [rows.get(i, [line.strip()]) for i, line in enumerate(lines)]
+    return [[re.sub(r'^"(.*)"$', r"\1", cell) for cell in row] for row in cells]
 
 
-def _trailing_counts(pieces: Pieces) -> int:
-    cells = [piece[0] for piece in reversed(pieces)]
-    k = next((k for k, x in enumerate(cells) if not (is_count(x) or x in MISSING)), len(cells))
-    return k if any(map(is_number, cells[:k])) else 0
+def _trailing_counts(cells: list[str]) -> int:
+    others = (k for k, x in enumerate(reversed(cells)) if not (is_count(x) or x in MISSING))
+    k = next(others, len(cells))
+    return k if any(map(is_number, cells[len(cells) - k :])) else 0
 
 
-def _choose(data: list[str], heads: list[str], k: int) -> tuple[re.Pattern[str], int]:
-    """Split at wide gaps if they part all the counts, which keeps "Group 1" and "1 204" whole."""
-    phrases = [list(_PHRASE.finditer(line)) for line in data]
-    counts = set(map(_trailing_counts, phrases))
-    if k == 0 or len(counts) > 1 or (wide := counts.pop()) in (0, k):
-        return _WORD, k
-    edge = min(pieces[-wide].start() for pieces in phrases)
-    if heads:
-        agrees = sum(piece.end() > edge for piece in _PHRASE.finditer(heads[0])) == wide
-    else:
-        agrees = not any(re.search(r"\d \d", line) for line in data)
-    return (_PHRASE, wide) if agrees else (_WORD, k)
+def _is_row(line: str) -> bool:
+    label, *cells = PHRASE.findall(line) if "  " in line.strip() else line.split()
+    return any(map(is_number, cells)) and not is_note(label) and not re.search("[=:]", line)
 
 
-def _split(line: str, pattern: re.Pattern[str], k: int) -> tuple[list[str], int]:
-    """The last `k` pieces of a line, with blanks for any it lacks, and where they begin."""
-    pieces = list(pattern.finditer(line))
-    if 0 < (found := _trailing_counts(pieces)) != k and found == len(pieces):
-        return [piece[0] for piece in pieces] + [""] * (k - found), 0
-    last = pieces[max(len(pieces) - k, 0) :]
-    return [x[0] for x in last] + [""] * (k - len(last)), last[0].start() if last else len(line)
+def _holds_two(cell: str) -> bool:
+    """Whether a cell ends in a count and holds more, as it does if it was cut wrongly."""
+    words = WORD.findall(cell)
+    return len(words) > 1 and is_number(words[-1]) and not is_number(cell)
 
 
-def _header(line: str, k: int, edge: int) -> tuple[str, list[str]] | None:
-    """A line that labels the `k` columns of counts."""
-    phrases, words = (list(pattern.finditer(line)) for pattern in (_PHRASE, _WORD))
-    over_counts = sum(phrase.end() > edge for phrase in phrases)
-    if len(phrases) >= k and (over_counts == k > 1 or len(words) > k + 1 and len(phrases) > 1):
-        if k > 1 or len(phrases[-1][0].split()) == 1 or phrases[-1].start() > edge - 3:
-            words = phrases
-    elif len(words) < k or (
-        len(words) > k + 1 and is_note(line) and not line.startswith(" ") and k > 1
-    ):
-        return None
-    return line[: words[-k].start()], [word[0] for word in words[-k:]]
+@dataclass(frozen=True)
+class _Text:
+    """The lines numbered `body` hold data, most ending in `k` numbers; `heads` come before them."""
 
+    lines: list[str]
+    heads: list[int]
+    body: list[int]
+    k: int
 
-def _cut(texts: list[str]) -> list[list[str]]:
-    """Cut the label text of every line into the same number of columns."""
-    if not any(texts):
-        return [[] for _ in texts]
-    width = max(map(len, texts))
-    padded = [text.ljust(width) for text in texts]
-    ink = "".join("x" if "".join(column).strip() else " " for column in zip(*padded, strict=True))
-    spans: list[tuple[int, int]] = []
-    for start, stop in (match.span() for match in re.finditer("x+", ink)):
-        # The space in "Low dose" over "Mid dose" is no gutter, unless the heading breaks there too.
-        right = [text for text in padded if text[start:stop].strip()]
-        tight = spans and all(text[start - 2] != " " != text[start] for text in right)
-        if tight and not padded[0][start:stop].strip():
-            spans[-1] = spans[-1][0], stop
-        else:
-            spans.append((start, stop))
-    for pattern in (_PHRASE, _WORD):  # not lined up, but with the same number of pieces throughout
-        pieces = [pattern.findall(text) for text in texts]
-        if len(set(map(len, pieces))) == 1 and len(pieces[0]) > len(spans):
-            return pieces
-        if len(pieces[0]) > 1:
-            break
-    return [[text[a:b].strip() for a, b in spans] for text in texts]
+    def rows(self) -> Rows:
+        readings = [way() for way in (self._by_gaps, self._by_position, self._by_spaces)]
+        # A line just above with enough words is a heading, and no reading may skip it as a title.
+        least = max(2, self.k - 1) if self.k else 1
+        heading = max(
+            (i for i in self.heads[-2:] if len(self.lines[i].split()) >= least), default=None
+        )
+        for rows in filter(None, readings):
+            if heading is None or heading in rows or (rows.keys() & self.heads and self.k):
+                return self._with_spanner(rows)
+        rows = next(filter(None, readings), {}) if self.k else {}
+        if not rows or heading is None:
+            return rows
+        text = self.lines[heading].strip()
+        apart = not all(self.lines[heading : self.body[0]]) or text.endswith((":", "."))
+        if rows[self.body[0]][0] and not apart:
+            raise TableError(
+                f"cannot match the words of {text!r} to the columns below; part the headings with "
+                "two spaces or a comma, or if this is a title, leave a line empty under it"
+            )
+        return rows
+
+    def _by_gaps(self) -> Rows:
+        rows = {i: PHRASE.findall(self.lines[i]) for i in self.body}
+        width, *others = {len(row) for row in rows.values()}
+        if others or width < 2 or any(_holds_two(x) for row in rows.values() for x in row[1:]):
+            return {}
+        grouped = any(re.search(r"\d \d", self.lines[i]) for i in self.body)  # 1 204, or 1 and 204?
+        if not self.heads:
+            return {} if grouped else rows
+        line = self.lines[self.heads[-1]]
+        top, indented = PHRASE.findall(line), line.startswith(" ")
+        word_each = len(top) < len(line.split()) == self.k + (not indented)
+        if word_each or (grouped and indented):
+            return {}
+        if len(top) == width or (len(top) == width - 1 > 1 and indented):
+            return rows | {self.heads[-1]: [""] * (width - len(top)) + top}
+        return {}
+
+    def _by_position(self) -> Rows:
+        lines, body = self.lines, [self.lines[i] for i in self.body]
+        series = "dtype:" in "".join(lines[-3:])  # pandas gives its counts no heading
+        # The row of labels reaches the last column. One under it may name the label columns.
+        edge = min(list(WORD.finditer(line))[-1].start() for line in body if self._is_full(line))
+        near = self.heads[-2:]
+        reaching = [
+            i for i in near if len(lines[i]) > edge and len(lines[i].split()) >= min(2, self.k)
+        ]
+        level = max(reaching or near[-1:] * (series or self.k == 0), default=None)
+        heads = [] if level is None else [i for i in near if i >= level]
+        named = len(heads) > 1
+        over = [lines[i] for i in heads]
+        if named:
+            over[0] = re.sub(r"\S+", lambda word: " " * len(word[0]), over[0], count=1)
+        spans = columns(body, over)
+        rows = {i: [lines[i][a:b].strip() for a, b in spans] for i in self.body}
+        if not self._is_grid([*rows.values()]):
+            return {}
+        top = {i: placed(lines[i], spans, named and i == level) for i in heads}
+        if level is None or not all(top.values()):
+            return rows
+        if series and not top[level][-1]:
+            top[level][-1] = "count"
+        return rows | top if all(top[level][1:][-max(self.k - 1, 1) :]) else rows
+
+    def _is_full(self, line: str) -> bool:
+        return _trailing_counts(WORD.findall(line)) >= min(self.k, 1)
+
+    def _is_grid(self, rows: Grid) -> bool:
+        """Whether each count has a column to itself, and most rows reach the last."""
+        crowded = any(_holds_two(cell) for row in rows for cell in row[1:])
+        # Counts that are not lined up at all run together with their labels.
+        with_labels = len(rows[0]) <= self.k and any(_holds_two(row[0]) for row in rows)
+        uneven = len({_trailing_counts(WORD.findall(row[0])) for row in rows}) > 1
+        cut_wrongly = self.k > 0 and (
+            crowded or (with_labels and (uneven or len(rows[0]) < self.k))
+        )
+        return not cut_wrongly and 2 * sum(bool(row[-1]) for row in rows) > len(rows)
+
+    def _by_spaces(self) -> Rows:
+        rows, k = {i: WORD.findall(self.lines[i]) for i in self.body}, self.k
+        top = WORD.findall(self.lines[self.heads[-1]]) if self.heads else []
+        widths = {len(row) for row in rows.values()}
+        labels = {tuple(row[:-k]) for row in rows.values()}
+        if k > 2 and len(labels) == 1 < len(rows) and len(top) in (k - 1, k):
+            k -= 1  # the first number of each row belongs to its label
+        elif widths == {len(top)} or (k == 0 and widths == {len(top) + 1}):
+            return rows | {self.heads[-1]: top}
+        if k == 0:
+            return {}
+        if len(top) in (k, k + 1):
+            rows[self.heads[-1]] = [""] * (k + 1 - len(top)) + top
+        for i, words in rows.items():
+            if len(words) > k + 1 and not all(map(is_number, words)):
+                rows[i] = [" ".join(words[:-k]), *words[-k:]]
+        return rows
+
+    def _with_spanner(self, rows: Rows) -> Rows:
+        """Add the line over the headings, if it names their factor or holds outer labels."""
+        top = min(rows)
+        if top - 1 in self.heads:
+            line, labels = self.lines[top - 1], [cell for cell in rows[top][1:] if cell]
+            spans = columns([self.lines[i] for i in self.body], [self.lines[top]])
+            if len(set(labels)) < len(labels) and len(spans) == len(rows[top]):
+                rows[top - 1] = placed(line, spans, named=True) or [line.strip()]
+            elif line.startswith("  ") and len(PHRASE.findall(line)) == 1:
+                rows[top - 1] = [""] * max(1, len(rows[top]) - self.k) + [line.strip()]
+        return rows

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from ..errors import TableError
+from ..records import runs_like_labels
 from .cells import is_count, is_note, is_number, is_title
 
 __all__ = ["Block", "Grid"]
 
 SAMPLE = 2000  # rows that the layout is judged by
 Grid = list[list[str]]
+
+_STATISTIC = re.compile(r"n|p|p.?value|df|x2|(chi.?sq|fisher|odds ratio).*", re.IGNORECASE)
 
 
 class Block:
@@ -22,7 +26,7 @@ class Block:
     """
 
     def __init__(self, rows: Iterable[list[str]]) -> None:
-        self._rest = iter(rows)
+        self._rest, self._skip = iter(rows), 0
         sample = [[" ".join(cell.split()) for cell in row] for row in islice(self._rest, SAMPLE)]
         self.complete = len(sample) < SAMPLE
         filled = [[j for j, cell in enumerate(row) if cell] for row in sample]
@@ -44,21 +48,28 @@ class Block:
             first -= 1  # the heading of a single column of counts
         self._end = max(self._end, filled[first][-1] + 1)
         top, following = sample[first], [row for row in sample[first + 1 :] if any(row)]
-        if len(top) == self._end - 1 and following and _lacks_corner(top, following[0]):
+        if (
+            len(top) == self._end - 1
+            and following
+            and _lacks_corner(top[self._indent :], following[0])
+        ):
             top.insert(self._indent, "")
         last = self._last(sample, first) if self.complete else len(sample)
         self.head = [self._fitted(row) for row in sample[first:last] if any(row)]
         self.above = [row for row in sample[:first] if any(row)]
         self.below = [row for row in sample[last:] if any(row)]
 
+    def drop_first_column(self) -> None:
+        self.head, self._skip = [row[1:] for row in self.head], 1
+
     def over_columns(self, row: list[str]) -> list[str]:
         """The cells of a row above the table that stand over its columns."""
-        return (row + [""] * self._end)[self._indent : self._end]
+        return (row + [""] * self._end)[self._indent + self._skip : self._end]
 
     def rest(self) -> Iterator[list[str]]:
         """The rows past `head`. Remarks are held back in `below`, in case nothing follows them."""
         for row in self._rest:
-            if len(row) != self._end or not row[-1] or self.below or self._indent:
+            if len(row) != self._end or not row[-1] or self.below or self._indent + self._skip:
                 if not "".join(row).strip():
                     continue
                 if not self._fills(row) and _is_remark(row) and len(self.below) < 20:
@@ -88,7 +99,10 @@ class Block:
             is_level = any(cells[0] in row for row in rows[first : end - 1])
             lone = len(cells) == 1 < self._end - self._indent and not is_count(cells[0])
             apart = lone and not any(rows[end - 2])
-            remark = _is_remark(cells) and (is_title(cells[0]) or not self._fills(rows[end - 1]))
+            fills = self._fills(rows[end - 1])
+            marked = is_title(cells[0]) or "=" in cells[0]
+            remark = _is_remark(cells) and (marked or not fills)
+            remark |= not fills and bool(_STATISTIC.fullmatch(cells[0]))
             if is_level or not (apart or remark):
                 return end
         return first + 1
@@ -109,12 +123,14 @@ def _is_heading(rows: Grid, i: int) -> bool:
     # Prose, then an empty row, then a row of labels that never come again: that one is the header.
     after = rows[i + 2]
     fresh = any(after) and not any(x and x in row for row in rows[i + 3 :] for x in after)
-    prose = len(cells) <= 2 and is_note(" ".join(cells))
-    return prose and not any(rows[i + 1]) and fresh and not any(map(is_count, after))
+    prose = is_note(" ".join(cells))
+    return prose and not any(rows[i + 1]) and fresh and not any(map(is_number, after))
 
 
 def _lacks_corner(top: list[str], second: list[str]) -> bool:
     """R writes no heading above its row names. A short row of data must not pass for that."""
+    if not all(top) or not second[0]:
+        return False
     if all(map(is_number, top)):
-        return not is_number(second[0])
+        return not is_number(second[0]) or (len(second) > len(top) and runs_like_labels(top, 2))
     return not all(map(is_count, top[1:])) or len(top) == 1

@@ -14,7 +14,8 @@ from .cells import MISSING, is_count, is_number
 __all__ = ["Columns", "fill_down", "holds_counts", "holds_percentages"]
 
 _PERCENT = re.compile(
-    r"(.*\s)?\(?((row|col|column|cum|valid)[ ._]?)?(?<!\d )(%|percent(age)?|pct|prop(ortion)?)\)?",
+    r"% ?[^\W\d].*|(.*\s)?\(?((row|col|column|cum|valid)[ ._]?)?"
+    r"(?<!\d )(%|percent(age)?|pct|prop(ortion)?)\)?",
     re.IGNORECASE,
 )
 _SUBTOTAL = re.compile(r"(.+) (total|sum)", re.IGNORECASE)
@@ -26,7 +27,8 @@ def holds_counts(cells: Sequence[str], first: bool = False) -> bool:
     if first:
         return bool(present) and all(map(is_number, present)) and "" not in cells
     enough = 2 * sum(map(is_count, present)) >= len(present)
-    return not present or (enough and any(map(is_number, present)))
+    suppressed = len(set(present)) == 1 and present[0].startswith("<")
+    return not present or (enough and (suppressed or any(map(is_number, present))))
 
 
 def holds_percentages(heads: Sequence[str], cells: Sequence[str]) -> bool:
@@ -63,7 +65,7 @@ def _names_columns(head: Grid) -> bool:
     top = head[0]
     recurs = [any(row[j] == x for row in head[1:]) for j, x in enumerate(top)]
     series = len(top) > 2 and top[-1] == "0" and not any(map(is_number, top[:-1]))  # from pandas
-    if is_number(top[-1]):
+    if is_number(top[-1]) or (len(top) == 2 and re.fullmatch(r"<\d+", top[-1])):
         return series and not any(recurs[:-1])
     return not all(recurs)
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 from itertools import islice, pairwise
 
 from ..errors import OptionError, TableError, warn
-from ..records import looks_coded, runs_like_labels
+from ..records import COUNT_NAME, looks_coded, runs_like_labels
 from ..table import MAX_CELLS, default_factors
+from ..totals import TOTAL
 from .block import Block, Grid
 from .cells import is_number
 from .columns import fill_down, holds_counts, holds_percentages
@@ -25,7 +26,9 @@ def crosstab(
     grid = _labels_first(grid, options, notes)
     above = [block.over_columns(row)[: len(grid[0])] for row in block.above]
     depth = header_depth(grid, above, options)
-    heads, rows = grid[:depth], grid[depth:]
+    heads, rows = grid[:depth], [row for row in grid[depth:] if "%" not in row[:-1][:2]]
+    if len(heads) + len(rows) < len(grid):
+        notes.append("Rows of percentages were left out.")
     if not rows:
         raise TableError(f"there is a header, {', '.join(grid[0])}, but no counts under it")
     cells = list(zip(*rows, strict=True))
@@ -41,6 +44,9 @@ def crosstab(
 
     left = [j for j in range(start) if any(cells[j])]
     names, row_labels = [down[j] for j in left], fill_down(rows, left)
+    outer = {row[0] for row in row_labels if row and not TOTAL.fullmatch(row[0])}
+    if len(left) > 1 and len(outer) == 1 and not any(names[:2]):  # a factor's name, at its side
+        names, row_labels = [*outer, *names[2:]], [row[1:] for row in row_labels]
     if not left and (len(rows) > 1 or len(counts) == 1):
         names, row_labels = [""], [[str(i + 1)] for i in range(len(rows))]
     if len(counts) == 1:
@@ -82,6 +88,16 @@ def _label_columns(heads: Grid, rows: Grid, options: Options, notes: list[str]) 
     # R's flat tables put the name of the factor across over an empty column of its own.
     spacers = [j for j, cells in enumerate(columns) if len(heads) > 1 and not any(cells)]
     start = max(text + named + spacers[:1] * (text[-1:] < spacers[:1]), default=-1) + 1
+    if (
+        not columns
+        and heads
+        and len({row[0] for row in rows}) < len(rows)
+        and not COUNT_NAME.fullmatch(heads[0][0])
+    ):
+        raise TableError(
+            f"cannot tell whether column {heads[0][0]!r} holds counts or the codes of subjects; "
+            'pass layout="counts" or layout="subjects"'
+        )
     if start == 0:
         return int(bool(columns) and _numbers_are_labels(heads, rows, options, notes))
 
@@ -105,7 +121,9 @@ def _numbers_are_labels(heads: Grid, rows: Grid, options: Options, notes: list[s
             f"cannot tell whether column {name} holds counts or the codes of subjects; pass "
             'layout="subjects" for a row a subject, or layout="counts" or "crosstab"'
         )
-    if heads and (not corner or all(map(is_number, top))):
+    if heads and len(rows) == 1 and is_number(corner):
+        return False
+    if heads and (not corner or all(is_number(x) or TOTAL.fullmatch(x) for x in top)):
         return True
     first = [row[0] for row in rows]
     values = [float(x) for x in first if x.replace(".", "", 1).isdecimal()]

@@ -58,7 +58,7 @@ def _legacy(sample: bytes) -> str:
     # A table has too little text for statistics. Accents scattered among Latin letters are most
     # often Windows' Western code page, unless that makes symbols of them.
     western = sample.decode("cp1252", "replace")
-    odd = r"\ufffd|[a-z][³¹¿£¥ˆ‰‚„…†‡‹ƒ]|[£¥¿³¹Žƒ„‚][a-z]"
+    odd = r"\ufffd|[a-z][³¹¿£¥ˆ‰‚„…†‡‹ƒŸ]|[£¥³¹ƒ‚][^\W\d]|[a-z]”\w|\wŽ[a-z]"
     if not re.search(rb"[\x80-\xff]{4}", sample) and not re.search(odd, western):
         return "cp1252"
     from charset_normalizer import from_bytes

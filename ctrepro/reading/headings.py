@@ -26,7 +26,7 @@ def header_depth(grid: Grid, above: Grid, options: Options) -> int:
     for row in grid[1:4]:
         filled = [cell for cell in row[1:] if cell]
         units = bool(filled) and all(map(_UNIT.fullmatch, filled))
-        names = not row[-1] and not any(map(is_count, filled)) and grid[depth - 1][-1] != ""
+        names = not row[-1] and not any(map(is_count, filled)) and any(grid[depth - 1][1:])
         if not (units or names or _is_inner(grid[:depth], row)):
             break
         depth += 1
@@ -50,6 +50,8 @@ def _is_header(grid: Grid, above: Grid, options: Options) -> bool:
         return not any(map(is_number, top))
     numeric = [j for j in range(len(top)) if holds_counts([row[j] for row in rows])]
     over = [top[j] for j in numeric if j or len(top) == 1]
+    if len(top) == 2 and re.fullmatch(r"<\d+", top[1]):
+        return False
     if not any(map(is_number, over)) or not all(is_count(x) or x in MISSING for x in over):
         return True
     # It has numbers where the counts are. Its corner, or the rows around it, may still tell.
@@ -63,6 +65,9 @@ def _is_header(grid: Grid, above: Grid, options: Options) -> bool:
     if over_numbers and not is_number(corner):
         return True
     values = [int(x) for x in over if x.isdecimal()]
+    one_word_over = bool(above) and len("".join(above[-1]).split()) == 1
+    if one_word_over and len(rows) == 1 and is_number(corner) and values == sorted(set(values)):
+        return True  # a one-way table, as R prints it
     if is_number(corner):
         doubtful = runs_like_labels(values) and runs_like_labels([row[0] for row in rows])
     else:

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from typing import NoReturn
 
 from ..errors import OptionError, TableError
-from ..records import COUNT_NAME, refuse_identifiers
+from ..records import COUNT_NAME, is_factorial, looks_coded, refuse_coded, refuse_identifiers
 from ..totals import TOTAL
+from .cells import is_count
 from .columns import Columns
 from .options import Options
 
-__all__ = ["Layout", "choose_layout"]
+__all__ = ["Layout", "choose_layout", "has_row_names"]
 
 
 @dataclass(frozen=True)
@@ -29,8 +30,6 @@ def choose_layout(c: Columns, options: Options, complete: bool) -> Layout:
         return Layout(options.layout)
     if not c.rows:
         raise TableError(f"there is a header, {', '.join(c.names)}, but no data under it")
-    if _has_row_names(c, options):
-        c.ignore(0)
     new_names = not {*(options.factors or ())} <= {*c.names} and not (
         options.layout or options.count
     )
@@ -49,15 +48,19 @@ def choose_layout(c: Columns, options: Options, complete: bool) -> Layout:
     return _with_factors(c, chosen, spare, complete) if chosen else _unaided(c, complete)
 
 
-def _has_row_names(c: Columns, options: Options) -> bool:
+def has_row_names(c: Columns, options: Options) -> bool:
     """Whether R or pandas numbered the rows, as against a crosstab with a blank corner."""
     unnamed = c.header and re.fullmatch(r"|Unnamed: 0|\.\.\.1", c.names[0])
-    if not (unnamed and len(c.usable) > 1 and c.all_differ(0)):
+    if not (unnamed and len(c.usable) > 1 and c.rows and c.all_differ(0)):
         return False
-    if options.layout or options.count or not c.numeric:
+    if options.layout in ("long", "subjects") or options.count:
         return True
+    if not c.numeric:
+        return not any(map(is_count, c.cells[1]))
+    if len(c.usable) == 2 and len(c.rows) >= 12 and looks_coded(c.cells[1]):
+        return options.layout is None
     counted = [j for j in _named_counts(c, c.numeric) if not TOTAL.fullmatch(c.names[j])]
-    return 0 in c.numeric and bool(c.text or (counted and len(c.usable) > 2))
+    return 0 in c.numeric and bool(c.text or (counted and len(c.usable) > 2 and not options.layout))
 
 
 def _named_counts(c: Columns, among: list[int]) -> list[int]:
@@ -73,7 +76,9 @@ def _surely_counts(c: Columns, column: int) -> bool:
 
 def _unaided(c: Columns, complete: bool) -> Layout:
     if not c.numeric:
-        return _subjects(c, c.usable)
+        cells = [cell for j in c.usable[1:] for cell in c.cells[j]]
+        shares = cells and all(re.fullmatch(r"[\d.,]+ ?%|\d+ ?/ ?\d+", x) for x in cells)
+        return Layout("crosstab") if shares and c.all_differ(0) else _subjects(c, c.usable)
     if not c.header:  # or one of numbers, which only a crosstab has
         if len(c.numeric) == 1 and c.text and c.repeat(c.text):
             _doubt(c, c.numeric[-1])
@@ -81,6 +86,8 @@ def _unaided(c: Columns, complete: bool) -> Layout:
     named = _named_counts(c, c.numeric)
     if len(named) == 1 < len(c.usable) and _is_long(c, named[0]):
         return _long(c, [], named[0])
+    if not c.text and is_factorial([c.cells[j] for j in c.usable[:-1]]):
+        return _long(c, [], c.usable[-1])
     if not c.text or _text_follows_counts(c):
         return Layout("crosstab")
     labels = [j for j in c.usable if j <= max(c.text)]
@@ -90,8 +97,17 @@ def _unaided(c: Columns, complete: bool) -> Layout:
             f"column {c.names[labels[-1]]!r} holds text, after columns of numbers; name the "
             "columns of labels in factors=[...]"
         )
-    for j in labels if len(labels) > 1 else ():
-        refuse_identifiers(c.names[j], len(set(c.cells[j])), len(c.rows), least=2)
+    varying = [
+        j for j in labels if len({x for x in c.cells[j] if x and not TOTAL.fullmatch(x)}) > 1
+    ]
+    for j in varying if len(varying) > 1 and "" not in c.cells[varying[0]] else ():
+        refuse_identifiers(c.names[j] or j + 1, len(set(c.cells[j])), len(c.rows), least=2)
+    if len(labels) == 1 < len(counts) and not c.repeat(labels):
+        refuse_coded(
+            c.names[labels[0]],
+            [tuple(row[j] for j in counts) for row in c.rows],
+            'layout="crosstab"',
+        )
     if counts and not c.repeat(labels):
         return _long(c, labels, counts[0]) if len(counts) == 1 and complete else Layout("crosstab")
     if len(counts) > 1 and (c.cells[0].count("") > 1 or len(c.rows) <= 1.5 * len(set(c.cells[0]))):

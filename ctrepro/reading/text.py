@@ -18,7 +18,7 @@ __all__ = ["SEMICOLONS", "text_rows"]
 SAMPLE = 5000  # lines that are looked at to choose how to split them all
 SEMICOLONS = "semicolon-separated text"
 _NAMES = {"\t": "tab-separated text", "|": "Markdown", ";": SEMICOLONS, ",": "comma-separated text"}
-_LAYER = re.compile(r"^, , +(.+ = .+)$", re.MULTILINE)  # how R heads each layer of a table
+_LAYER = re.compile(r"^, , +(.*= .+)$", re.MULTILINE)  # how R heads each layer of a table
 
 Rows = Iterable[list[str]]
 
@@ -31,6 +31,12 @@ def text_rows(text: str) -> tuple[Rows, str]:
         text = unicodedata.normalize("NFC", text.replace("\u200b", ""))
     if "```" in text or "\x1b" in text:  # Markdown's fences, and a terminal's colours
         text = re.sub(r"(?m)^ *```.*$|\x1b\[[\d;]*m", "", text)
+    if text.lstrip().startswith(("## ", "#> ")):  # R's output, as knitr shows it
+        text = re.sub(r"(?m)^#[#>] ?", "", text)
+    if re.fullmatch(r"\s*\[[\[\]\d\s,]+\]\s*", text):  # nested lists, or a printed array
+        lists = re.findall(r"\[([^\[\]]*)\]", text)
+        if text.count("[") <= len(lists) + 1:
+            return [x.replace(",", " ").split() for x in lists], "a list of numbers"
     if _LAYER.search(text[:1000]):
         return _layers(text), "a table printed by R"
     if hint := re.match(r'"?sep=(.)"?\n', text):  # which Excel obeys
@@ -40,10 +46,14 @@ def text_rows(text: str) -> tuple[Rows, str]:
     uses = {mark: sum(_splits(line, mark) for line in sample) for mark in _NAMES}
     # Commas in numbers and notes can outnumber the true delimiter, so it need only be common.
     enough = max(0.6 * max(uses.values()), 0.4 * len(sample), min(2, len(sample)), 1)
-    if mark := next((mark for mark in _NAMES if uses[mark] >= enough), None):
+    mark = next((mark for mark in _NAMES if uses[mark] >= enough), None)
+    if mark == "|" and re.search(r"\d {2,}\d+ *\|", text):  # Stata's bars part only the totals
+        text = text.replace("|", " ")
+    elif mark:
         return _markdown(text) if mark == "|" else _delimited(text, mark), _NAMES[mark]
     lines = [line.rstrip() for line in text.split("\n") if not _is_rule(line)]
-    if 2 * sum('"' in line for line in sample) > len(sample):
+    quoted = 2 * sum('"' in line for line in sample) > len(sample)
+    if quoted and not any("  " in line for line in sample):
         return _delimited("\n".join(map(str.strip, lines)), " "), "space-separated text"
     if len(lines) > SAMPLE:  # too many to line up, so every row must be complete
         gap = " {2,}" if all("  " in line.strip() for line in sample) else " +"
@@ -54,7 +64,7 @@ def text_rows(text: str) -> tuple[Rows, str]:
 
 def _is_rule(line: str) -> bool:
     bare = line.strip()
-    return len(bare) > 2 and not bare.strip(" |+:-=─━═_┼┬┴├┤┌┐└┘")
+    return len(bare) > 2 and " + " not in f" {bare} " and not bare.strip(" |+:-=─━═_┼┬┴├┤┌┐└┘")
 
 
 def _splits(line: str, mark: str) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,9 @@ def analyze(table: Any, *, p: Any = None, rng: Any = 0) -> Report:
         raise TableError(
             f"nothing can be tested: without its empty levels the table is {null.table.description}"
         )
+    varying = [f for f, size in zip(table.factors, null.table.shape, strict=True) if size > 1]
+    if len(varying) < table.ndim:  # a factor with one level takes no part
+        return replace(analyze(table.margin(*varying), rng=random), table=table)
     if table.ndim == 1:
         test = goodness_of_fit_test(table, p, rng=random)
     else:

@@ -15,14 +15,14 @@ from ..hypotheses import Hypothesis
 from ..interactions import interaction_tests
 from ..loglinear import loglinear_test, no_interaction_test
 from ..methods import sparseness
-from ..table import Table
+from ..table import Table, effect_name
 from ..volume import volume_test
 from .page import Section
 
 __all__ = ["approximation", "distance", "structure"]
 
 MAX_WORK = 2e8  # for each follow-up, so that all together take seconds
-MAX_FACTORS = 6
+MAX_FACTORS, MAX_CELLS = 6, 10_000
 
 
 def approximation(null: Hypothesis) -> Section:
@@ -67,14 +67,12 @@ def distance(table: Table, rng: np.random.Generator) -> Section:
 
 
 def structure(table: Table, rng: np.random.Generator) -> list[Section]:
-    if table.ndim > MAX_FACTORS:
-        text = f"With over {MAX_FACTORS} factors these tests are left to you: see loglinear_test."
+    if table.ndim > MAX_FACTORS or table.counts.size > MAX_CELLS:
+        text = "In a table this large these tests are left to you: see loglinear_test."
         return [Section("Which factors are linked?", "Shaffer 1972", [text])]
-    options = {
-        "rng": rng,
-        "max_work": MAX_WORK,
-        "n_resamples": min(20_000, 10**7 // table.counts.size),
-    }
+    cells = table.counts.size * math.comb(table.ndim, 2)  # of one draw for each pair
+    draws = min(20_000, max(999, 10**7 // cells))
+    options = {"rng": rng, "max_work": MAX_WORK, "n_resamples": draws}
     sections = [_pairs(table, options), _highest(table, options)]
     if set(table.shape) == {2}:
         tests = interaction_tests(table)
@@ -92,7 +90,7 @@ def structure(table: Table, rng: np.random.Generator) -> list[Section]:
 
 def _pairs(table: Table, options: dict[str, Any]) -> Section:
     tests = {
-        ":".join(pair): loglinear_test(table, [pair], **options)
+        effect_name(pair): loglinear_test(table, [pair], **options)
         for pair in combinations(table.factors, 2)
     }
     frame = _adjusted({name: test.pvalue for name, test in tests.items()})

@@ -56,7 +56,7 @@ class Report:
     sections: tuple[Section, ...]
 
     def to_dict(self) -> dict[str, Any]:
-        """Every number of the report, in the types of JSON. An infinite one is None."""
+        """Every number of the report, in the types of JSON. An infinite one is the string "inf"."""
         values = {name: x for section in self.sections for name, x in section.values.items()}
         return _plain({"table": self.table, "test": self.test, **values})
 
@@ -134,5 +134,5 @@ def _plain(x: Any) -> Any:
     if isinstance(x, list | tuple):
         return [_plain(value) for value in x]
     if isinstance(x, float):
-        return x if math.isfinite(x) else None
+        return x if math.isfinite(x) else str(x)
     return x if isinstance(x, int | str | None) else str(x)
