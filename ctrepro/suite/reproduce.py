@@ -21,7 +21,12 @@ from .execute import Run, execute
 from .verdicts import STATUSES
 
 _STYLE = """<style>main { max-width: 62em; margin: auto }
-.jp-RenderedMarkdown pre { font-family: monospace; font-size: 13px }</style>"""
+.jp-RenderedMarkdown pre { font-family: monospace; font-size: 13px }
+body:has(#prose:checked) .jp-CodeCell .jp-Cell-inputWrapper { display: none }
+nav { position: fixed; top: 0; right: 0; z-index: 9; padding: .4em 1em; background: white }
+</style>"""
+_NAVIGATION = """<nav><a href="index.html">All papers</a> ·
+<label><input type="checkbox" id="prose"> hide the code</label></nav>"""
 _INDEX = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><title>ctrepro</title><style>
 body {{ font-family: sans-serif; max-width: 62em; margin: 2em auto; line-height: 1.5 }}
@@ -87,6 +92,7 @@ def _write_page(run: Run, output: Path) -> str:
     title = first.removeprefix("# ") if first.startswith("# ") else run.name
     html, _ = exporter.from_notebook_node(run.notebook, {"metadata": {"name": title}})
     html = html.replace("</head>", f"{_STYLE}</head>", 1)
+    html = html.replace("<main>", f"{_NAVIGATION}<main>", 1)
     (output / f"{run.name}.html").write_text(html.replace('.ipynb">', '.html">'), encoding="utf-8")
     failure = f" <b>stopped:</b> {escape(run.error)}" if run.error else ""
     return f'<a href="{escape(run.name)}.html">{escape(title)}</a>{failure}'
