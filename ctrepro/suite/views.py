@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from ..ledger import Entry
 
 _WRONG = ("rounding", "misprint", "erratum")
-_LONG_FORMULA = 420  # characters of TeX beyond which a formula no longer fits a page
 
 
 @dataclass(frozen=True, repr=False)
@@ -71,15 +70,20 @@ def formula(entry: Entry, printed: str, derived: str) -> View:
     """The verdict on a formula: the printed form, and the derived one if it differs."""
     if entry.status == "reproduced":
         shown = [f"**{entry.where}**: reproduced; derived and printed forms agree."]
-        shown += [f"$${printed}$$"] * (len(printed) <= _LONG_FORMULA)
+        shown += [f"$${printed}$$"] * _fits(printed)
     else:
         shown = [f"**{entry.where}**: {entry.status}. {entry.note}"]
-        if max(len(printed), len(derived)) <= _LONG_FORMULA:
+        if _fits(printed) and _fits(derived):
             shown += [rf"$$\text{{printed:}}\quad {printed}$$"]
             shown += [rf"$$\text{{derived:}}\quad {derived}$$"]
     return View(
         f"{entry.where}: {entry.status}: {entry.computed}", "\n\n".join(shown), "text/markdown"
     )
+
+
+def _fits(tex: str) -> bool:
+    """Whether a formula fits a page. Fractions and matrices stack, so they can be longer."""
+    return len(tex) <= (420 if r"\frac" in tex or "matrix" in tex else 260)
 
 
 def joined(formulas: Sequence[View]) -> View:
