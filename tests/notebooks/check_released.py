@@ -2,8 +2,9 @@
 
 import subprocess
 
+import nbformat
 import pytest
-from parts import ROOT
+from parts import ROOT, code
 
 from ctrepro.suite.execute import execute
 
@@ -16,8 +17,20 @@ RELEASES = {
         "roy_kastenbaum_1956": 28,
         "shaffer_1972": 140,
         "your_data": 0,
-    }
+    },
+    "6853ad6": {
+        "diaconis_efron_1985": 287,
+        "agresti_wackerly_1977": 325,
+        "mielke_1997": 40,
+        "roy_kastenbaum_1956": 31,
+        "shaffer_1972": 147,
+        "your_data": 0,
+    },
 }
+
+
+def sources(path):
+    return [cell.source for cell in code(nbformat.read(path, as_version=4).cells)]
 
 
 @pytest.mark.parametrize("commit, name", [(c, name) for c in RELEASES for name in RELEASES[c]])
@@ -25,6 +38,9 @@ def test_a_released_notebook_still_runs(commit, name, tmp_path):
     show = ["git", "show", f"{commit}:notebooks/{name}.ipynb"]
     path = tmp_path / f"{name}.ipynb"
     path.write_bytes(subprocess.check_output(show, cwd=ROOT))
+    today = ROOT / "notebooks" / path.name
+    if today.exists() and sources(today) == sources(path):
+        pytest.skip("its code is today's, which make test runs")
     run = execute(path)
     assert run.failure is None
     assert len(run.entries) == RELEASES[commit][name]

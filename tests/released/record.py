@@ -1,29 +1,66 @@
-"""Write the signatures and pickles of a release: ``PYTHONPATH=CHECKOUT python record.py``.
+"""Record a release in the folder named for it: ``PYTHONPATH=CHECKOUT python record.py COMMIT``.
 
-The files here come from commit df8350f. A report could not be pickled there, but its parts could.
+Run it with pandas and numpy at their floors. A report holds frames, and an older pandas cannot
+open the pickles of a newer one.
 """
 
+import contextlib
 import inspect
+import io
 import json
 import pickle
+import sys
+import tempfile
 from importlib import import_module
 from pathlib import Path
 
 HERE = Path(__file__).parent
+RELEASES = ["df8350f", "6853ad6"]
 MODULES = ["ctrepro.datasets", "ctrepro.engines.plain", "ctrepro.ledger", "ctrepro.plots"]
-RESULTS = [
-    "ctrepro.association:Estimate",
-    "ctrepro.distribution:Distribution",
-    "ctrepro.effective_size:EffectiveSampleSize",
-    "ctrepro.exact_moments:Moments",
-    "ctrepro.loglinear:LoglinearResult",
-    "ctrepro.report.page:Report",
-    "ctrepro.report.page:Section",
+COMMANDS = [
+    "ctrepro.cli:main",
+    "ctrepro.suite.errata:errata",
+    "ctrepro.suite.execute:Run",
+    "ctrepro.suite.execute:execute",
+    "ctrepro.suite.reproduce:reproduce",
+    "ctrepro.suite.save:save",
 ]
 
+ONE_WAY = "Seed,n\nround,31\nwrinkled,9\nflat,4\n"
+TWO_BY_TWO = "Before,no,yes\nno,9,3\nyes,1,8\n"
+SQUARE = "From,a,b,c\na,0,13,2\nb,4,0,9\nc,8,1,0\n"
+STRATA = "Clinic,Drug,no,yes\nx,old,7,3\nx,new,4,6\ny,old,8,1\ny,new,2,5\n"
+DOSES = "Dose,no,yes\nlow,9,1\nmid,5,5\nhigh,1,8\n"
+# For each release, the calls of `ctrepro analyze` that it was the first to take.
+CALLS = {
+    "df8350f": {
+        "one-way": (ONE_WAY, "--p 9:3:1"),
+        "2 x 2": (TWO_BY_TWO, ""),
+        "square": (SQUARE, ""),
+        "three-way": (STRATA, ""),
+        "levels": (DOSES, "--levels Dose=low,mid,high"),
+    },
+    "6853ad6": {
+        "paired": (SQUARE, "--paired"),
+        "impossible": (SQUARE, "--impossible diagonal"),
+        "strata": (STRATA, "--strata Clinic"),
+        "ordered": (DOSES, "--ordered"),
+    },
+}
 
-def examples(ct):
-    """One of everything that a user can be handed."""
+
+def up_to(release):
+    return RELEASES[: RELEASES.index(release) + 1]
+
+
+def examples(ct, release):
+    """One of everything that a user of that release can be handed."""
+    makers = {"df8350f": first_examples, "6853ad6": second_examples}
+    return {name: x for known in up_to(release) for name, x in makers[known](ct).items()}
+
+
+def first_examples(ct):
+    """A report of df8350f could not be pickled, but its parts could."""
     square = [[6, 4, 2], [4, 4, 4], [1, 4, 6]]
     return {
         "table": ct.Table(
@@ -46,6 +83,34 @@ def examples(ct):
     }
 
 
+def second_examples(ct):
+    doses = ct.parse_table(DOSES, levels={"Dose": ["low", "mid", "high"]})
+    long = ct.parse_table("Dose,Ill,n\nlow,no,9\nlow,yes,1\nhigh,no,1\nhigh,yes,8\n")
+    assert doses.ordered and long.roles
+    square, strata = ct.parse_table(SQUARE), ct.parse_table(STRATA)
+    far = [[90, 2, 1, 3, 2], [3, 80, 2, 1, 4], [1, 2, 70, 4, 3], [2, 3, 1, 60, 5]]
+    return {
+        "ordered table": doses,
+        "table with roles": long,
+        "odds ratio": ct.odds_ratio([[0, 5], [4, 3]]),
+        "common odds ratio": ct.odds_ratio(strata, strata="Clinic", confidence_level=0.9),
+        "stratified": ct.stratified_test(strata, "Clinic"),
+        "symmetry": ct.symmetry_test(square),
+        "quasi-independence": ct.independence_test(square, impossible="diagonal"),
+        "goodness of fit": ct.goodness_of_fit_test([31, 9, 4], "9:3:1"),
+        "no interaction": ct.no_interaction_test(strata),
+        "underflow": ct.independence_test([[2990, 18401], [71493, 1646998]]),
+        "far tail": ct.independence_test(far, max_work=1e5, rng=0),
+        "bound": ct.independence_test(far, method="monte_carlo", rng=0, n_resamples=999),
+        "one-way report": ct.analyze([31, 9, 4], p="9:3:1"),
+        "ordered report": ct.analyze(doses),
+        "three-way report": ct.analyze(strata),
+        "stratified report": ct.analyze(strata, strata="Clinic"),
+        "paired report": ct.analyze(square, paired=True),
+        "incomplete report": ct.analyze(square, impossible="diagonal"),
+    }
+
+
 def parameters(function):
     return [
         [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
@@ -53,14 +118,19 @@ def parameters(function):
     ]
 
 
-def signatures(ct):
-    """By the module that defined it: the parameters of each public function, class and method."""
-    found = [getattr(ct, name) for name in ct.__all__]
+def signatures(ct, handed):
+    """The parameters of each public function, class and method; None for any other name.
+
+    Each stands under the module that defined it. `handed` are objects whose classes count too.
+    """
+    listed = dict.fromkeys(f"ctrepro:{name}" for name in ct.__all__)
+    found = [getattr(ct, name) for name in ct.__all__] + [type(x) for x in handed]
     for module in map(import_module, MODULES):
-        names = getattr(module, "__all__", [n for n in vars(module) if n[0] != "_"])
-        found += [getattr(module, name) for name in names]
-    found += [getattr(import_module(m), name) for m, name in (x.split(":") for x in RESULTS)]
-    listed = {}
+        for name in getattr(module, "__all__", [n for n in vars(module) if n[0] != "_"]):
+            found.append(getattr(module, name))
+            if name.isupper() or hasattr(module, "__all__"):
+                listed[f"{module.__name__}:{name}"] = None
+    found += [getattr(import_module(m), name) for m, name in (x.split(":") for x in COMMANDS)]
     for thing in found:
         if not callable(thing) or not thing.__module__.startswith("ctrepro"):
             continue
@@ -75,10 +145,56 @@ def signatures(ct):
     return listed
 
 
+def flags():
+    """For each argument of each command: how many values it takes, its default and its choices."""
+    commands = import_module("ctrepro.cli")._parser()._subparsers._group_actions[0].choices
+    return {
+        f"{command} {flag}": [action.nargs, str(action.default), list(action.choices or ())]
+        for command, parser in commands.items()
+        for action in parser._actions
+        for flag in action.option_strings or [action.dest]
+    }
+
+
+def json_keys(release):
+    """For each call, every key that `analyze --json` prints, as a path from the top."""
+
+    def paths(x, above):
+        if isinstance(x, dict):
+            for key, value in x.items():
+                yield above + key
+                yield from paths(value, f"{above}{key}/")
+        elif isinstance(x, list):
+            for value in x:
+                yield from paths(value, above)
+
+    keys = {}
+    calls = {name: call for known in up_to(release) for name, call in CALLS[known].items()}
+    with tempfile.TemporaryDirectory() as folder:
+        for name, (text, options) in calls.items():
+            (path := Path(folder, "table.csv")).write_text(text)
+            with contextlib.redirect_stdout(io.StringIO()) as printed:
+                import_module("ctrepro.cli").main(
+                    ["analyze", str(path), "--json", *options.split()]
+                )
+            keys[name] = sorted(set(paths(json.loads(printed.getvalue()), "")))
+    return keys
+
+
+def write(path, records):
+    lines = [f"{json.dumps(name)}: {json.dumps(x)}" for name, x in records.items()]
+    path.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+
 if __name__ == "__main__":
     import ctrepro
 
-    stored = {name: (x, repr(x)) for name, x in examples(ctrepro).items()}
-    (HERE / "objects.pickle").write_bytes(pickle.dumps(stored, protocol=4))
-    lines = [f"{json.dumps(k)}: {json.dumps(v)}" for k, v in signatures(ctrepro).items()]
-    (HERE / "signatures.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    release = sys.argv[1]
+    objects, report = examples(ctrepro, release), ctrepro.analyze([[9, 3], [4, 8]])
+    stored = {name: (x, repr(x)) for name, x in objects.items()}
+    (HERE / release).mkdir(exist_ok=True)
+    (HERE / release / "objects.pickle").write_bytes(pickle.dumps(stored, protocol=4))
+    handed = [*objects.values(), report, *report.sections]
+    write(HERE / release / "signatures.json", signatures(ctrepro, handed))
+    write(HERE / release / "flags.json", flags())
+    write(HERE / release / "keys.json", json_keys(release))

@@ -10,21 +10,34 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from released.record import examples, parameters
+from released.record import RELEASES, examples, flags, json_keys, parameters
 
 import ctrepro as ct
 from ctrepro.moved import MOVED
+from ctrepro.report import Report
+from ctrepro.suite.reproduce import reproduce
 
 HERE = Path(__file__).parent
-SIGNATURES = json.loads((HERE / "signatures.json").read_text("utf-8"))
 
 
-@pytest.mark.parametrize("name", SIGNATURES)
-def test_a_signature_has_only_gained_optional_parameters(name):
+def recorded(release, name):
+    return json.loads((HERE / release / f"{name}.json").read_text("utf-8"))
+
+
+def stored(release):
+    """By name: each object that the release pickled, and how it printed it."""
+    return pickle.loads((HERE / release / "objects.pickle").read_bytes())
+
+
+SIGNATURES = {release: recorded(release, "signatures") for release in RELEASES}
+
+
+@pytest.mark.parametrize("release, name", [(r, name) for r in RELEASES for name in SIGNATURES[r]])
+def test_a_name_stays_and_has_only_gained_optional_parameters(release, name):
     module, path = name.split(":")
-    thing, old = reduce(getattr, path.split("."), import_module(module)), SIGNATURES[name]
+    thing, old = reduce(getattr, path.split("."), import_module(module)), SIGNATURES[release][name]
     if old is None:
-        assert isinstance(thing, property) or issubclass(thing, Exception)
+        assert isinstance(thing, property) == ("." in path)
         return
     new = parameters(thing)
     by_position = [p for p in old if p[1] == "POSITIONAL_OR_KEYWORD"]
@@ -36,19 +49,58 @@ def test_a_signature_has_only_gained_optional_parameters(name):
     assert required <= {name for name, _, default in old if default is None}
 
 
-def test_old_pickles_open_whole():
-    stored, fresh = pickle.loads((HERE / "objects.pickle").read_bytes()), examples(ct)
-    assert list(stored) == list(fresh)
-    for name, (old, printed) in stored.items():
-        assert type(old) is type(fresh[name])
-        assert old is fresh[name] or repr(old) == printed
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_flag_stays_and_has_only_gained_choices(release):
+    new = flags()
+    for flag, (nargs, default, choices) in recorded(release, "flags").items():
+        assert new[flag][:2] == [nargs, default], flag
+        assert not new[flag][2] or (choices and set(choices) <= set(new[flag][2])), flag
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_keys_of_a_report_have_only_grown(release):
+    new = json_keys(release)
+    for call, keys in recorded(release, "keys").items():
+        assert set(keys) - set(new[call]) == set(), call
+
+
+def test_the_columns_of_the_scorecard_have_only_grown(tmp_path):
+    assert reproduce([], tmp_path) == 0
+    released = ["paper", "where", "printed", "computed", "status", "note", "finding"]
+    assert (tmp_path / "scorecard.csv").read_text().strip().split(",")[:7] == released
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_old_pickles_open_whole(release):
+    objects, fresh = stored(release), examples(ct, release)
+    assert list(objects) == list(fresh)
+    for name, (old, printed) in objects.items():
+        new = fresh[name]
+        assert type(old) is type(new)
+        assert old is new or repr(old) == printed
         if isinstance(old, ct.Result):
             noise = 4 * (old.standard_error or 0)  # a seeded estimate may move within its error
-            assert old.pvalue == pytest.approx(fresh[name].pvalue, rel=1e-6, abs=noise)
-            assert old.midp < old.pvalue
-            assert all(hasattr(old, field) for field in vars(fresh[name]))
-    assert ct.independence_test(stored["table"][0]).pvalue == pytest.approx(34 / 70)
-    assert np.allclose(stored["log-linear"][0].expected, fresh["log-linear"].expected)
+            assert old.pvalue == pytest.approx(new.pvalue, rel=1e-6, abs=noise), name
+            assert old.midp == pytest.approx(new.midp, rel=1e-6, abs=noise), name
+            assert all(hasattr(old, field) for field in vars(new))
+        if isinstance(old, ct.Table):
+            assert (old, old.roles, old.ordered) == (new, new.roles, new.ordered)
+    assert ct.independence_test(objects["table"][0]).pvalue == pytest.approx(34 / 70)
+    assert np.allclose(objects["log-linear"][0].expected, fresh["log-linear"].expected)
+
+
+def test_a_stored_result_keeps_its_far_tail():
+    objects = stored("6853ad6")
+    assert objects["underflow"][0].log10_pvalue == pytest.approx(-698.33, abs=0.01)
+    assert objects["far tail"][0].relative_error > 0
+    assert objects["bound"][0].log10_pvalue is None
+
+
+def test_a_stored_report_still_draws_its_figures():
+    reports = [x for x, _ in stored("6853ad6").values() if isinstance(x, Report)]
+    assert [len(report.figures()) for report in reports] == [2, 2, 5, 1, 0, 1]
+    for report in reports:
+        assert report.to_dict()["test"]["pvalue"] == report.test.pvalue
 
 
 def test_a_report_can_be_pickled():
