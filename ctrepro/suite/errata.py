@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
-from ..ledger import Finding
+from ..ledger.entries import WRONG, Finding
 from .guide import label, position
 
 _TERMS = """\
@@ -39,17 +39,28 @@ def digest(findings: Iterable[Finding]) -> str:
 
 
 def errata(entries: Sequence[Mapping[str, str]], findings: Iterable[Finding] = ()) -> str:
-    """Each finding with its entries, the important ones first."""
+    """Each finding with its entries, the important ones first.
+
+    A discrepancy whose finding is not given is listed under its own note, with no conclusion.
+    """
+    given = {(finding.paper, finding.name): finding for finding in findings}
+    rows: dict[Finding, list[str]] = {finding: [] for finding in given.values()}
+    for entry in entries:
+        paper, status, name = entry["paper"], entry["status"], entry.get("finding", "")
+        if status in WRONG:
+            finding = given.get((paper, name)) or Finding(
+                paper, status, name or status, entry["note"]
+            )
+            rows.setdefault(finding, []).append(_row(entry))
     lines = [_HEAD]
-    for heading, group in _groups(findings).items():
+    for heading, group in _groups(rows).items():
         lines.append(f"## {heading}\n")
         for finding in group:
-            key = finding.paper, finding.name
-            rows = [_row(entry) for entry in entries if (entry["paper"], entry["finding"]) == key]
+            conclusion = finding.conclusion if finding in given.values() else ""
             lines.append(f"### {label(finding.paper)}: {_text(finding.name)}\n")
-            lines.append(f"{_text(finding.sentence)} {_text(finding.conclusion)}")
+            lines.append(_text(f"{finding.sentence} {conclusion}".rstrip()))
             lines.append(f"([Notebook](../notebooks/{finding.paper}.ipynb))\n")
-            lines += ["| where | printed | ours |", "|---|---|---|", *rows, ""]
+            lines += ["| where | printed | ours |", "|---|---|---|", *rows[finding], ""]
     return "\n".join(lines)
 
 
@@ -63,8 +74,10 @@ def _groups(findings: Iterable[Finding]) -> dict[str, list[Finding]]:
 def _heading(finding: Finding) -> str:
     if finding.falls:
         return "Errata that change a conclusion"
+    if finding.status == "erratum" and finding.stands:
+        return "Errata that leave the conclusions standing"
     if finding.status == "erratum":
-        return "Errata that leave the conclusions standing" if finding.stands else "Other errata"
+        return "Errata whose effect is not stated"
     return "Misprints, in print or in our scan" if finding.status == "misprint" else "Rounding"
 
 
