@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import argparse
 import csv
-import io
 import json
-import shutil
 import sys
 import warnings
 from collections.abc import Sequence
@@ -14,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
+from .console import printable
 from .errors import OptionError, TableWarning
 from .inference.impossible import diagonal
 from .reading import read_table
@@ -31,8 +30,6 @@ th, td {padding: 0.1em 0.6em; text-align: right} img {max-width: 100%}
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Return the exit status: 1 for a notebook that fails, 2 for bad input, 130 for Ctrl-C."""
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack a letter of a label or path
-        sys.stdout.reconfigure(errors="backslashreplace")
     options = _parser().parse_args(arguments)
     try:
         return int(options.run(options))
@@ -87,9 +84,9 @@ def _parser() -> argparse.ArgumentParser:
 def _our_notebooks() -> list[Path]:
     """Inside the package when installed; beside it in a checkout."""
     package = Path(__file__).parent
-    folder = (
-        package / "notebooks" if (package / "notebooks").is_dir() else package.parent / "notebooks"
-    )
+    folder = package / "notebooks"
+    if not folder.is_dir():
+        folder = package.parent / "notebooks"
     return sorted(folder.glob("*.ipynb"))
 
 
@@ -108,27 +105,27 @@ def _copy(options: argparse.Namespace) -> int:
     for path in _our_notebooks():
         target = options.folder / path.name
         try:
-            with open(target, "xb") as copy, open(path, "rb") as original:
-                shutil.copyfileobj(original, copy)
-            print(f"wrote {target}")
+            with open(target, "xb") as copy:
+                copy.write(path.read_bytes())
+            print(printable(f"wrote {target}"))
         except FileExistsError:
-            print(f"kept your {target}")
+            print(printable(f"kept your {target}"))
     return 0
 
 
 def _analyze(options: argparse.Namespace) -> int:
-    pairs = [text.partition("=") for text in options.levels or ()]
-    if not all(labels for _, _, labels in pairs):
-        raise OptionError("--levels takes FACTOR=A,B,C")
+    levels = {}
+    for text in options.levels or ():
+        factor, _, labels = text.partition("=")
+        if not labels:
+            raise OptionError("--levels takes FACTOR=A,B,C")
+        levels[factor] = _labels(labels)
     if options.html and options.html.exists() and options.html.samefile(options.file):
         raise OptionError("--html would overwrite the table itself")
     names = ["layout", "factors", "count", "sheet", "header", "totals", "thousands", "encoding"]
     with warnings.catch_warnings(action="ignore", category=TableWarning):  # the report has them
-        table = read_table(
-            options.file,
-            levels={name: [x.strip() for x in labels.split(",")] for name, _, labels in pairs},
-            **{name: getattr(options, name) for name in names},
-        )
+        reading = {name: getattr(options, name) for name in names}
+        table = read_table(options.file, levels=levels, **reading)
         design = {name: getattr(options, name) for name in ("p", "strata", "paired", "ordered")}
         impossible = _impossible(table, options.impossible or [])
         report = analyze(table, **design, impossible=impossible, rng=options.seed)
@@ -138,6 +135,11 @@ def _analyze(options: argparse.Namespace) -> int:
     return 0
 
 
+def _labels(text: str) -> list[str]:
+    """Labels with commas between them. One that holds a comma goes in quotes."""
+    return [label.strip() for label in next(csv.reader([text], skipinitialspace=True))]
+
+
 def _impossible(table: Table, cells: list[str]) -> np.ndarray:
     """The mask of the cells that ``--impossible`` names."""
     mask = np.zeros(table.shape, dtype=bool)
@@ -145,12 +147,12 @@ def _impossible(table: Table, cells: list[str]) -> np.ndarray:
         if text == "diagonal":
             mask |= diagonal(table)
             continue
-        labels = next(csv.reader([text], skipinitialspace=True))
+        levels = [[str(label) for label in axis] for axis in table.levels]
         try:
-            pairs = zip(table.levels, labels, strict=True)
-            mask[tuple([*map(str, levels)].index(label) for levels, label in pairs)] = True
+            pairs = zip(levels, _labels(text), strict=True)
+            mask[tuple(axis.index(label) for axis, label in pairs)] = True
         except ValueError:
-            example = ",".join(str(levels[0]) for levels in table.levels)
+            example = ",".join(axis[0] for axis in levels)
             raise OptionError(
                 f"--impossible {text} names no cell; give a label for each factor, such as "
                 f"{example} (with quotes round a label that holds a comma), or diagonal"

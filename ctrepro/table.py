@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import math
-import numbers
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from html import escape
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .console import Printable
-from .errors import OptionError, TableError
+from .console import Printable, as_plain_html
+from .counts import MAX_CELLS, MAX_TOTAL, rectangular, whole_numbers
+from .errors import OptionError, TableError, warn
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,14 +31,6 @@ __all__ = [
     "whole_numbers",
 ]
 
-MAX_CELLS = 10**6
-MAX_TOTAL = 10**12
-
-_NO_BLANKS = (
-    "write 0 only if the count was zero. A cell that cannot occur is given as 0, together with "
-    "impossible= in the test"
-)
-
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Table(Printable):
@@ -49,7 +39,8 @@ class Table(Printable):
     Parameters
     ----------
     counts : array_like
-        Whole numbers, none negative. They are copied.
+        Whole numbers, none negative. They are copied. A `Table` also supplies whatever below is
+        not given. For the labels of a DataFrame, use `as_table`.
     factors : sequence of str, optional
         A name for each axis. The default is ``A``, ``B``, ``C``, ...
     levels : sequence of sequences, optional
@@ -86,7 +77,15 @@ class Table(Printable):
         roles: Sequence[tuple[str, str]] = (),
         ordered: Sequence[str] = (),
     ) -> None:
-        raw = _rectangular(counts)
+        raw, notes = rectangular(counts), [*_strings(notes)]
+        if isinstance(counts, Table):
+            factors = _factor_names(counts.factors if factors is None else factors, raw.ndim)
+            levels = counts.levels if levels is None else levels
+            notes, roles = notes or [*counts.notes], roles or counts.roles
+            renaming = zip(counts.factors, factors, strict=True)
+            ordered = ordered or [new for old, new in renaming if old in counts.ordered]
+        elif levels is None and _has_labels(counts):
+            warn("Table took only the counts; as_table keeps the labels too.", notes)
         object.__setattr__(self, "factors", _factor_names(factors, raw.ndim))
         object.__setattr__(self, "levels", _level_labels(levels, self.factors, raw.shape))
         object.__setattr__(self, "counts", whole_numbers(raw, self.cell_name))
@@ -94,7 +93,7 @@ class Table(Printable):
             raise TableError(f"the total {self.total} is above the limit of 10^12")
         object.__setattr__(self, "notes", tuple(notes))
         object.__setattr__(self, "roles", tuple(roles))
-        object.__setattr__(self, "ordered", tuple(ordered))
+        object.__setattr__(self, "ordered", _strings(ordered))
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -208,69 +207,6 @@ def occupied_levels(counts: np.ndarray) -> list[np.ndarray]:
     return [np.asarray(counts.any(axis=tuple(b for b in axes if b != a))) for a in axes]
 
 
-def whole_numbers(raw: np.ndarray, place: Callable[[Sequence[int]], str]) -> np.ndarray:
-    """A read-only copy as integers; or an error that names the first bad count and its `place`."""
-
-    def refuse(index: Sequence[int], fault: str) -> NoReturn:
-        value = raw[tuple(index)]
-        shown = repr(str(value)) if isinstance(value, str) else value
-        shown = "" if "missing" in fault else f" {shown}"
-        raise TableError(f"the count{shown} at {place(index)} {fault}")
-
-    values = raw
-    if raw.dtype.kind not in "iuf":
-        values = np.empty(raw.shape)
-        for index, value in np.ndenumerate(raw):
-            if value is None or type(value).__name__ == "NAType":
-                value = math.nan
-            if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
-                refuse(index, "is not a number; a table holds counts only")
-            too_large = isinstance(value, int) and abs(value) > 1e300  # even for a float
-            values[index] = math.inf if too_large else value
-    faults = [(values < 0, "is negative"), (values > MAX_TOTAL, "is above the limit of 10^12")]
-    if values.dtype.kind == "f":
-        faults += [
-            (np.isnan(values), f"is missing; {_NO_BLANKS}"),
-            (values != np.floor(values), "is not whole; give counts, not weights or shares"),
-        ]
-    for mask, fault in faults:
-        if mask.any():
-            refuse(np.argwhere(mask)[0], fault)
-    counts = values.astype(np.int64, order="C")
-    counts.flags.writeable = False
-    return counts
-
-
-def as_plain_html(html: str) -> str:
-    """Wrap HTML so that MathJax leaves labels such as ``$5-$10`` alone."""
-    # MathJax pairs dollar signs only within one element, and JupyterLab ignores the class.
-    html = html.replace("$", "<span>$</span>")
-    return f'<div class="tex2jax_ignore mathjax_ignore" style="overflow-x:auto">{html}</div>'
-
-
-def _rectangular(counts: Any) -> np.ndarray:
-    if np.ma.is_masked(counts):
-        counts = np.ma.filled(counts.astype(float), np.nan)
-    try:
-        raw = np.asarray(counts)
-    except ValueError:
-        lengths = [len(row) if hasattr(row, "__len__") else 1 for row in counts]
-        detail = f" (they have {', '.join(map(str, lengths[:12]))} entries)"
-        raise TableError(
-            f"the rows are not all of one shape{detail if len(set(lengths)) > 1 else ''}; "
-            f"{_NO_BLANKS}"
-        ) from None
-    if raw.dtype.kind in "US":  # keep the numbers as numbers, so that the right cell is blamed
-        raw = np.asarray(counts, dtype=object)
-    if raw.ndim == 0:
-        raise TableError(f"expected a list, array or DataFrame of counts, not {counts!r:.60}")
-    if raw.size == 0:
-        raise TableError("the table has no cells")
-    if raw.size > MAX_CELLS:
-        raise TableError(f"the table has {raw.size} cells, above the limit of 10^6; merge levels")
-    return raw
-
-
 def effect_name(factors: Iterable[str]) -> str:
     """Such as "A:B". A name with a colon of its own goes in brackets, so that no two collide."""
     return ":".join(f"({name})" if ":" in name else name for name in factors)
@@ -280,10 +216,20 @@ def default_factors(ndim: int) -> tuple[str, ...]:
     return tuple(chr(ord("A") + i % 26) * (i // 26 + 1) for i in range(ndim))
 
 
+def _has_labels(counts: Any) -> bool:
+    """Whether this is a pandas frame or series with labels other than its default numbering."""
+    return any(type(axis).__name__ != "RangeIndex" for axis in getattr(counts, "axes", ()))
+
+
+def _strings(given: Iterable[str]) -> tuple[str, ...]:
+    """A lone string is one item, not its letters."""
+    return (given,) if isinstance(given, str) else tuple(map(str, given))
+
+
 def _factor_names(factors: Sequence[str] | None, ndim: int) -> tuple[str, ...]:
     if factors is None:
         return default_factors(ndim)
-    names = (factors,) if isinstance(factors, str) else tuple(map(str, factors))
+    names = _strings(factors)
     if len(names) != ndim or len(set(names)) != ndim:
         raise TableError(f"factors must be {ndim} different names, one an axis, not {list(names)}")
     return names

@@ -8,7 +8,7 @@ from pathlib import Path
 import ctrepro
 
 ROOT = Path(ctrepro.__file__).parent
-SHARED = {"table", "errors", "console", "datasets", "plots"}
+SHARED = {"table", "counts", "errors", "console", "datasets", "plots"}
 MAY_IMPORT = {
     **dict.fromkeys(SHARED, SHARED),
     "moved": set(),

@@ -11,7 +11,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..table import as_plain_html
+from ..console import as_plain_html
 from .entries import WRONG, Entry, Finding
 
 

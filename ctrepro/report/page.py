@@ -14,9 +14,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..console import Printable
+from ..console import Printable, as_plain_html
 from ..inference.result import Result
-from ..table import Table, as_plain_html
+from ..table import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -12,6 +12,7 @@ from pathlib import Path
 import pandas as pd
 from tqdm import tqdm
 
+from ..console import printable
 from ..ledger import STATUSES, Entry
 from .errata import errata
 from .execute import Run, execute
@@ -40,7 +41,7 @@ def publish(runs: Sequence[Run], output: Path) -> int:
     (output / "errata.md").write_text(errata(entries, findings), encoding="utf-8")
     scores = tally(runs)
     write_pages(runs, scores, output)
-    print(f"\n{scores.to_string()}\n\nPages and scorecard: {output / 'index.html'}")
+    print(printable(f"\n{scores.to_string()}\n\nPages and scorecard: {output / 'index.html'}"))
     failed = [run for run in runs if run.failure]
     for run in failed:
         print(f"FAILED {run.name}: {run.failure}", file=sys.stderr)

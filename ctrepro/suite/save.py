@@ -6,6 +6,7 @@ from pathlib import Path
 
 import nbformat
 
+from ..console import printable
 from .execute import Run, execute
 
 METADATA = {
@@ -24,7 +25,7 @@ def save(paths: Iterable[Path]) -> int:
             status = 1
             continue
         write(run, path)
-        print(f"{path}: saved")
+        print(printable(f"{path}: saved"))
     return status
 
 

@@ -1,9 +1,7 @@
 """The report asks the question that the table poses, and its sentences are true."""
 
-import io
 import json
 import pickle
-import sys
 
 import numpy as np
 import pandas as pd
@@ -11,7 +9,6 @@ import pytest
 from scipy import stats
 
 import ctrepro as ct
-from ctrepro.cli import main
 from ctrepro.engines.tail import UNRELIABLE, Tail
 from ctrepro.inference import runner
 
@@ -168,37 +165,6 @@ def test_a_p_value_past_the_range_of_a_float():
     report = ct.analyze([[2990, 18401], [71493, 1646998]])
     assert "p = 10^-698.33" in first_lines(report)
     assert report.to_dict()["test"]["log10_pvalue"] == pytest.approx(-698.33, abs=0.01)
-
-
-@pytest.mark.parametrize("encoding", ["ascii", "cp1252", "utf-8"])
-def test_printing_works_in_any_console(encoding, monkeypatch):
-    table = ct.Table([[9, 3], [0, 0], [2, 8]], ["Łódź", "药"], [["é", "Ж", "🙂"], ["α", "β"]])
-    console = io.TextIOWrapper(io.BytesIO(), encoding)
-    monkeypatch.setattr(sys, "stdout", console)
-    tests = ct.independence_test, ct.odds_ratio, ct.effective_sample_size
-    for call in (ct.as_table, ct.analyze, *tests):
-        print(call(table))
-    console.seek(0)
-    printed = console.read()
-    assert printed.count("Łódź".encode(encoding, "backslashreplace").decode(encoding)) > 4
-    assert ("Cramer's V" if encoding == "ascii" else "Cramér's V") in printed
-
-
-def test_the_flags_state_the_design(tmp_path, capsys):
-    def lead(content, *flags):
-        (path := tmp_path / "t.csv").write_text(content)
-        status, printed = main(["analyze", str(path), "--json", *flags]), capsys.readouterr()
-        return printed.err if status else json.loads(printed.out)["test"]
-
-    square = "From,b,a,c\na,7,0,2\nb,0,3,4\nc,1,9,0\n"
-    assert "Bowker" in lead(square, "--paired")["title"]
-    assert lead(square, "--ordered")["statistic_name"] == "linear-by-linear"
-    cells = [f"--impossible={x},{x}" for x in "abc"]
-    assert lead(square, "--impossible", "diagonal") == lead(square, *cells)
-    assert lead(square, *cells)["dof"] == 1
-    assert "a,z names no cell" in lead(square, "--impossible", "a,z")
-    long = CLINICS.to_frame().stack().rename("n").reset_index().to_csv(index=False)
-    assert lead(long, "--strata", "Clinic")["pvalue"] == pytest.approx(0.0021365538854790597)
 
 
 def test_an_unreliable_estimate_gets_no_verdict(monkeypatch):

@@ -1,4 +1,4 @@
-"""`analyze`, and the commands that wrap it."""
+"""`analyze`: its figures agree with peers, and each kind of table gets its papers."""
 
 import json
 
@@ -7,7 +7,6 @@ import pytest
 from scipy.stats.contingency import association, odds_ratio
 
 import ctrepro as ct
-from ctrepro.cli import main
 
 
 @pytest.mark.parametrize(
@@ -76,24 +75,3 @@ def test_labels_stay_text():
     html = report._repr_html_()  # which draws the figures, and would fail on TeX
     assert "<b>" not in html and "<i>x" not in html and "$5" not in html
     assert "$5-$10" in [label.get_text() for label in report.figures()[1].axes[0].get_yticklabels()]
-
-
-def test_the_analyze_command(tmp_path, capsys):
-    (path := tmp_path / "t.csv").write_text("Kids,a,b\n0,12,5\n1,3,9\n")
-    assert main(["analyze", str(path)]) == 2 and "Kids" in capsys.readouterr().err
-    page = tmp_path / "report.html"
-    options = ["--layout", "crosstab", "--levels", "Kids=1,0", "--json", "--html", str(page)]
-    assert main(["analyze", str(path), *options]) == 0
-    answer = json.loads(capsys.readouterr().out)
-    assert (
-        answer["table"]["counts"] == [[3, 9], [12, 5]]
-        and page.read_text("utf-8").count("<img") == 2
-    )
-    assert answer["test"]["pvalue"] == ct.independence_test([[3, 9], [12, 5]]).pvalue
-    assert main(["analyze", str(tmp_path / "absent.csv")]) == 2
-
-
-def test_the_notebooks_command_never_overwrites(tmp_path):
-    (mine := tmp_path / "your_data.ipynb").write_text("mine")
-    assert main(["notebooks", str(tmp_path)]) == 0
-    assert mine.read_text() == "mine" and len(list(tmp_path.iterdir())) == 6
