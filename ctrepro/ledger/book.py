@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import operator
 import os
 from collections import Counter
 from collections.abc import Mapping
@@ -135,8 +136,9 @@ class Ledger:
         """Check a statement, paraphrased in `printed`; a declaration's text says what is true."""
         if holds not in (True, False, sp.true, sp.false):
             raise TypeError(f"{where}: a claim needs True or False, not {holds!r}")
-        fault = judge_formula(True, bool(holds), declared, lambda a, b: a is b, pin=False)
-        computed = str(declared.corrected) if declared else "holds" if holds else "fails"
+        fault = judge_formula(True, bool(holds), declared, operator.eq, pin=False)
+        verdict = "holds" if holds else "fails"
+        computed = str(declared.corrected) if declared else verdict
         return views.rows([self._record(where, printed, computed, declared, fault)])
 
     def not_checkable(self, where: str, printed: str, reason: str) -> views.View:

@@ -89,6 +89,7 @@ def identical(first: Any, second: Any) -> bool:
         return False
 
     def differences(x: Any, y: Any) -> Iterator[Any]:
+        """Forms of x - y that vanish with it, the cheapest first."""
         yield x - y
         if all(z.is_Mul for z in (x, y)):  # products with symbolic exponents cancel in logarithms
             yield sp.expand(sp.log(x / y))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from html import escape
@@ -49,18 +49,16 @@ def grid(where: str, entries: Sequence[Sequence[Entry | None]], labels: pd.DataF
             return f"<b>{top}</b>{below}<br><small><b>{e.status}</b></small>"
         return top + below
 
-    as_text, as_html = (
-        pd.DataFrame(
-            [[show(e) if e else "" for e in r] for r in entries], labels.index, labels.columns
-        )
-        for show in (text, html)
-    )
+    def frame(show: Callable[[Entry], str]) -> pd.DataFrame:
+        cells = [[show(e) if e else "" for e in row] for row in entries]
+        return pd.DataFrame(cells, labels.index, labels.columns)
+
     flat = [e for row in entries for e in row if e]
     counts = ", ".join(f"{n} {s}" for s, n in Counter(e.status for e in flat).most_common())
     notes = [f"{where}, as printed and (in italics) recomputed: {counts}.", *_reasons(flat)]
     with pd.option_context("display.max_colwidth", None):
-        table = as_html.rename(index=_escape, columns=_escape).to_html(escape=False, border=0)
-    return View("\n".join([as_text.to_string(), *notes]), as_plain_html(table + _notes(notes)))
+        table = frame(html).rename(index=_escape, columns=_escape).to_html(escape=False, border=0)
+    return View("\n".join([frame(text).to_string(), *notes]), as_plain_html(table + _notes(notes)))
 
 
 def formula(entry: Entry, printed: str, derived: str) -> View:
@@ -153,9 +151,8 @@ def _listing(header: list[str], body: list[list[str]], notes: Sequence[str] = ()
 
     def row(tag: str, cells: list[str]) -> str:
         texts = (f"<b>{c}</b>" if c in WRONG else escape(c) for c in cells)
-        return (
-            "<tr>" + "".join(f'<{tag} style="text-align:left">{t}</{tag}>' for t in texts) + "</tr>"
-        )
+        tagged = (f'<{tag} style="text-align:left">{text}</{tag}>' for text in texts)
+        return f"<tr>{''.join(tagged)}</tr>"
 
     html = f"<thead>{row('th', header)}</thead><tbody>{''.join(row('td', r) for r in body)}</tbody>"
     table = f'<table style="table-layout:auto">{html}</table>'
