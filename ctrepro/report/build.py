@@ -7,6 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from ..errors import OptionError, TableError
@@ -28,7 +29,6 @@ from ..inference.stratified import Factors, Layers
 from ..reading import as_table
 from ..table import Table, TableLike
 from . import description, designs, follow_ups
-from .description import _mosaic  # noqa: F401 (stored reports name it here)
 from .page import Report, Section
 from .strata import Link, stacked, three_links, within
 from .words import factor, renamed
@@ -102,21 +102,22 @@ def analyze(
     stated = [name for name, value in given.items() if value is not None and value is not False]
     if len(stated) > 1 and stated != ["strata", "ordered"]:
         raise OptionError(f"no report combines {'= and '.join(stated)}=; state one of them")
-    if "ordered" in stated:
-        designs.check_order(table, () if strata is None else strata, ordered)
-    order = designs.Order(designs.known_order(table), "ordered" in stated, ordered is False)
+    if ordered is not None and ordered is not False:
+        designs.check_order(table, strata, ordered)
+        ordered = True
     if paired:
         return _paired(table, random)
     if mask is not None:
         return _incomplete(table, mask, random)
     if strata is not None and (layers := Layers.of(table, strata)).strata:
-        return _stratified(table, layers, order, random)
-    return _usual(table, p, paired is None, order, random)
+        return _stratified(table, layers, ordered, random)
+    return _usual(table, p, paired, ordered, random)
 
 
 def _usual(
-    table: Table, p: Shares | None, may_pair: bool, order: designs.Order, rng: np.random.Generator
+    table: Table, p: Shares | None, paired: bool | None, ordered: bool | None, rng: Generator
 ) -> Report:
+    """Where `paired` or `ordered` is None, the report says what would follow if it were true."""
     null = usual_hypothesis(table, p)
     if null.dof == 0:
         raise TableError(
@@ -124,36 +125,36 @@ def _usual(
         )
     varying = [f for f, size in zip(table.factors, null.table.shape, strict=True) if size > 1]
     if len(varying) < table.ndim:  # a factor with one level takes no part
-        return replace(_usual(table.margin(*varying), p, may_pair, order, rng), table=table)
-    test = (
-        goodness_of_fit_test(table, p, rng=rng)
-        if table.ndim == 1
-        else independence_test(table, rng=rng)
-    )
+        return replace(_usual(table.margin(*varying), p, paired, ordered, rng), table=table)
+    if table.ndim == 1:
+        test = goodness_of_fit_test(table, p, rng=rng)
+    else:
+        test = independence_test(table, rng=rng)
     figure = partial(_null_law, null, int(rng.integers(2**32)))
     used, options = renamed(null.table), follow_ups.quick_options(table, rng)
     z = adjusted_residuals(used.counts, null.expected)
     sections = [description.cells(used, null.expected, z), description.size(used, null, test)]
+    linked = test.pvalue <= 0.05
     if table.ndim == 2:
-        if may_pair and not order.stated:
+        if paired is None and not ordered:
             sections += designs.maybe_paired(table, options)
-        sections += order.maybe_trend(renamed(table), options)
-        if test.pvalue <= 0.05:
+        if ordered is None:
+            sections += designs.maybe_trend(renamed(table), options)
+        if linked:
             sections += designs.groups(used, options)
     if table.ndim == 3:
         sections += three_links(used, options)
     sections.append(follow_ups.approximation(null))
-    if table.ndim == 2 and test.pvalue <= 0.05:
+    if table.ndim == 2 and linked:
         sections.append(follow_ups.distance(null.table, rng))
     if table.ndim > 2:
         sections += follow_ups.structure(used, options)
-    if order.stated:
+    claim = _claim(used, p)
+    if ordered:
         line = f"The test for a link of any kind gives {test.pvalue_text}."
-        sections.insert(0, Section.remark(line, independence_test=test))
+        sections.insert(0, Section.remark(line, finds=linked, independence_test=test))
         test, direction = designs.trend(renamed(table), {"rng": rng})
-        return _report(
-            table, test, _claim(used, p), designs.TREND, sections, [designs.KEEN], direction
-        )
+        return _report(table, test, claim, designs.TREND, sections, [designs.KEEN], direction)
     about = (
         "With no design stated, this test always leads. Its p-value is the chance, under the "
         "hypothesis, of a table no more probable than this one."
@@ -164,17 +165,17 @@ def _usual(
         about += (
             " Agresti and Wackerly (1977) rank the tables in other ways: see independence_test."
         )
-    return _report(table, test, _claim(used, p), source, sections, [about, figure])
+    return _report(table, test, claim, source, sections, [about, figure])
 
 
-def _paired(table: Table, rng: np.random.Generator) -> Report:
+def _paired(table: Table, rng: Generator) -> Report:
     test = symmetry_test(table, rng=rng)
     claim = "that a change from one level to another is as likely as its reverse"
     about = "Only the pairs that differ take part. A fair coin would split each kind of them."
     return _report(table, test, claim, SHAFFER, [designs.changes(renamed(table))], [about])
 
 
-def _incomplete(table: Table, impossible: np.ndarray, rng: np.random.Generator) -> Report:
+def _incomplete(table: Table, impossible: np.ndarray, rng: Generator) -> Report:
     test, named = independence_test(table, impossible=impossible, rng=rng), renamed(table)
     null = quasi_independence(table, impossible)
     if null.dof == 0:
@@ -187,18 +188,18 @@ def _incomplete(table: Table, impossible: np.ndarray, rng: np.random.Generator) 
     return _report(table, test, claim, SHAFFER, [cells], [about])
 
 
-def _stratified(
-    table: Table, layers: Layers, order: designs.Order, rng: np.random.Generator
-) -> Report:
+def _stratified(table: Table, layers: Layers, ordered: bool | None, rng: Generator) -> Report:
     stack, options = stacked(table, layers), follow_ups.quick_options(table, rng)
     if min(layers.occupied.shape) < 2:
         raise TableError(f"nothing can be tested: the strata are {layers.occupied.description}")
     test, used = stratified_test(table, layers.strata, rng=rng), stack.drop_empty()[0]
-    sections = [within([Link(used, test, options)], []), *order.maybe_trend(stack, options)]
+    sections = [within([Link(used, test, options)], [], finds=test.pvalue <= 0.05)]
+    if ordered is None:
+        sections += designs.maybe_trend(stack, options)
     if used.counts.size <= follow_ups.MAX_CELLS and used.shape[0] > 1:
         sections.append(follow_ups.highest(used, options))
     direction, about = "", "The test adds up the evidence of the strata, so opposite links cancel."
-    if order.stated:
+    if ordered:
         test, direction = designs.trend(stack, {"rng": rng})
     claim = f"{_claim(layers.pooled, None)} within {' and '.join(layers.strata)}"
     return _report(table, test, claim, SHAFFER, sections, [about], direction)

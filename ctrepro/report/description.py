@@ -26,7 +26,7 @@ def cells(table: Table, expected: np.ndarray, z: np.ndarray) -> Section:
     import pandas as pd
 
     like = table.to_frame()
-    order = np.argsort(-abs(z).round(9), axis=None, kind="stable")
+    order = np.argsort(-abs(z).round(9), axis=None, kind="stable")  # ties stay in the table's order
     notable = [np.unravel_index(k, z.shape) for k in order[:3] if abs(z.flat[k]) > 2]
     found = "; ".join(
         f"{cell(table, k)} ({table.counts[k]} seen, {expected[k]:.1f} expected)" for k in notable
@@ -69,7 +69,7 @@ def size(table: Table, null: Hypothesis, test: Result) -> Section:
         summary.append(f"The odds ratio is {ratio_text(ratio)}: {odds(table)}.")
         text = "It is the conditional maximum likelihood estimate, and its interval is exact."
         holds_one = ratio.interval[0] <= 1 <= ratio.interval[1]
-        if holds_one == (test.pvalue <= 0.05):
+        if holds_one != (test.pvalue > 0.05):  # the interval and the test disagree
             text += (
                 f" It {'holds' if holds_one else 'excludes'} 1 although Fisher's p is "
                 f"{test.pvalue:.3g}, because the interval allows 2.5% in each tail, and the test "

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
 
@@ -13,12 +12,12 @@ from ..inference import Result, independence_test, stratified_test, symmetry_tes
 from ..inference.pairwise import comparisons, holm
 from ..inference.stratified import Factors, Layers, axes_of
 from ..inference.symmetry import matching_columns
-from ..table import Table
+from ..table import Table, occupied_levels
 from .follow_ups import quick_test
 from .page import STANDARD, Section
-from .words import PLACES, cell, factor, level, listed, p_table, renamed
+from .words import PLACES, cell, factor, level, listed, p_table
 
-__all__ = ["Order", "changes", "check_order", "groups", "known_order", "maybe_paired", "trend"]
+__all__ = ["changes", "check_order", "groups", "maybe_paired", "maybe_trend", "trend"]
 
 TREND = "a standard test, on Agresti and Wackerly's principle"
 KEEN = "The test for a trend is keen for a steady rise or fall, and can miss other patterns."
@@ -50,41 +49,38 @@ def changes(table: Table) -> Section:
     totals = {table.factors[0]: counts.sum(axis=1), table.factors[1]: counts.sum(axis=0)}
     parts: list[Any] = ["The totals of each level:", pd.DataFrame(totals, list(labels))]
     gaps = (counts - counts.T) / np.sqrt(np.maximum(counts + counts.T, 1))
+    if not gaps.any():
+        return Section("Which way?", STANDARD, parts, {"totals": totals})
     i, j = (int(k) for k in np.unravel_index(gaps.argmax(), gaps.shape))
-    summary = (
+    line = (
         f"{'' if len(labels) == 2 else 'The clearest imbalance: '}{cell(square, (i, j))} has "
         f"a count of {counts[i, j]}, against {counts[j, i]} the other way round."
     )
-    if 2 < len(labels) <= MAX_EACH and gaps.any():
+    uneven: list[str] = []
+    if 2 < len(labels) <= MAX_EACH:
         tests = {}
         for i, j in combinations(range(len(labels)), 2):
             if counts[i, j] + counts[j, i]:
                 name = f"{labels[i]} to {labels[j]}: {counts[i, j]}, back: {counts[j, i]}"
                 tests[name] = symmetry_test(counts[np.ix_([i, j], [i, j])])
-        parts += ["McNemar's test of each change against its reverse:", p_table(tests)[0]]
-    return Section(
-        "Which way?", STANDARD, parts, {"totals": totals}, (summary,) if gaps.any() else ()
-    )
+        frame, uneven = p_table(tests)
+        parts += ["McNemar's test of each change against its reverse:", frame]
+    return Section("Which way?", STANDARD, parts, {"totals": totals}, (line,), bool(uneven))
 
 
-def known_order(table: Table) -> set[str]:
-    """The ordered factors, by the names that a report gives them."""
-    names = zip(table.factors, renamed(table).factors, strict=True)
-    return {shown for name, shown in names if name in table.ordered}
-
-
-def check_order(table: Table, strata: Factors, ordered: Any) -> None:
+def check_order(table: Table, strata: Factors | None, ordered: bool | Factors) -> None:
     """Refuse a stated order that leaves a factor of three or more levels without one."""
-    if table.ndim != 2 and not strata and strata != 0:
+    held = [] if strata is None else axes_of(table, strata)
+    if table.ndim != 2 and not held:
         raise TableError(
             f"a trend needs two factors, and the table is {table.description}; name any others "
             "in strata="
         )
-    layers = Layers.of(table, strata)
-    given = (
-        table.factors if ordered is True else [table.factors[k] for k in axes_of(table, ordered)]
-    )
-    for name, size in zip(layers.occupied.factors, layers.occupied.shape, strict=True):
+    tested = Layers.of(table, () if strata is None else strata).occupied
+    if ordered is True:
+        return
+    given = [table.factors[axis] for axis in axes_of(table, ordered)]
+    for name, size in zip(tested.factors, tested.shape, strict=True):
         if size > 2 and name not in given:
             raise OptionError(
                 f"a trend needs an order for {name} too, which has {size} levels. If it has one, "
@@ -98,30 +94,34 @@ def trend(table: Table, options: dict[str, Any]) -> tuple[Result, str]:
 
     With the test come sentences on its direction, and on the order of levels that it took.
     """
-    scores = [_numbers(x) or list(range(1, len(x) + 1)) for x in table.levels[-2:]]
+    scores = [_numbers(table, axis) or list(range(1, table.shape[axis] + 1)) for axis in (-2, -1)]
     options = options | {"statistic": "linear_by_linear", "scores": scores}
-    test = (
-        stratified_test(table, 0, **options)
-        if table.ndim == 3
-        else independence_test(table, **options)
-    )
-    orders = [line for axis in (-2, -1) if (line := _order_taken(table, axis))]
-    if test.pvalue > 0.05:
-        return test, " ".join(orders)
-    stack = table.counts.reshape(-1, *table.shape[-2:]).astype(float)
-    sizes = np.maximum(stack.sum((1, 2), keepdims=True), 1)
-    expected = stack.sum(2, keepdims=True) * stack.sum(1, keepdims=True) / sizes
-    rows, columns = (np.subtract(x, np.mean(x)) for x in scores)
-    slope = rows @ (stack - expected).sum(axis=0) @ columns
-    row, column = int(rows.argmax()), int((slope * columns).argmax())
-    highest, favoured = level(table, -2, row), level(table, -1, column)
-    return test, " ".join([f"Towards {highest}, the counts shift towards {favoured}.", *orders])
+    if table.ndim == 3:
+        test = stratified_test(table, 0, **options)
+    else:
+        test = independence_test(table, **options)
+    lines = [_direction(table, scores)] if test.pvalue <= 0.05 else []
+    lines += [line for axis in (-2, -1) if (line := _order_taken(table, axis))]
+    return test, " ".join(lines)
+
+
+def _direction(table: Table, scores: list[Any]) -> str:
+    """Which way a trend runs, told by the extreme levels that somebody fell in."""
+    used, occupied = table.drop_empty()[0], occupied_levels(table.counts)[-2:]
+    rows, columns = (np.array(x)[kept] for x, kept in zip(scores, occupied, strict=True))
+    stack = used.counts.reshape(-1, *used.shape[-2:]).astype(float)
+    sizes = stack.sum((1, 2), keepdims=True)
+    excess = stack - stack.sum(2, keepdims=True) * stack.sum(1, keepdims=True) / sizes
+    slope = (rows - rows.mean()) @ excess.sum(axis=0) @ (columns - columns.mean())
+    highest = level(used, -2, int(rows.argmax()))
+    favoured = level(used, -1, int(columns.argmax() if slope > 0 else columns.argmin()))
+    return f"Towards {highest}, the counts shift towards {favoured}."
 
 
 def _order_taken(table: Table, axis: int) -> str:
     """Where the order matters and the labels are not numbers, the reader has to check it."""
     labels = [str(label) for label in table.levels[axis]]
-    if len(labels) < 3 or _numbers(table.levels[axis]):
+    if len(labels) < 3 or _numbers(table, axis):
         return ""
     line = f"The order of {factor(table, axis)} is taken to be {listed(labels)}"
     if labels in (sorted(labels), sorted(labels, key=str.lower)):
@@ -129,47 +129,43 @@ def _order_taken(table: Table, axis: int) -> str:
     return f"{line}."
 
 
-@dataclass(frozen=True)
-class Order:
-    """The factors known to be ordered, and whether the caller stated or denied an order."""
-
-    known: set[str]
-    stated: bool
-    denied: bool
-
-    def maybe_trend(self, table: Table, options: dict[str, Any]) -> list[Section]:
-        """The trend, if each factor that needs an order shows one; or else how to ask for it."""
-        used = table.drop_empty()[0]
-        long = [axis for axis in (-2, -1) if used.shape[axis] > 2]
-        if self.stated or self.denied or not long or min(used.shape[-2:]) < 2:
-            return []
-        numbered = [axis for axis in long if table.factors[axis] not in self.known]
-        if unknown := [axis for axis in numbered if not _has_own_numbers(table, axis)]:
-            names = " and ".join(factor(table, axis) for axis in unknown)
-            line = f"If there is an order to {names}, ordered=True gives the test for a trend."
-            return [Section.remark(line)]
-        test, direction = trend(table, options)
-        why = "The levels are ordered, and"
-        if numbered:
-            names = " and ".join(factor(table, axis) for axis in numbered)
-            why = f"If the numbers of {names} are amounts or ranks, and not just codes,"
-        line = f"{why} the test for a trend gives {test.pvalue_text}. {direction}".strip()
-        parts = [KEEN, test]
-        values = {"trend_test": test}
-        return [Section("Is there a trend?", TREND, parts, values, (line,), test.pvalue <= 0.05)]
+def maybe_trend(table: Table, options: dict[str, Any]) -> list[Section]:
+    """The trend, if each factor that needs an order shows one; or else how to ask for it."""
+    used = table.drop_empty()[0]
+    long = [axis for axis in (-2, -1) if used.shape[axis] > 2]
+    if not long or min(used.shape[-2:]) < 2:
+        return []
+    unstated = [axis for axis in long if table.factors[axis] not in table.ordered]
+    if unknown := [axis for axis in unstated if not _has_own_numbers(table, axis)]:
+        names = " and ".join(factor(table, axis) for axis in unknown)
+        line = f"If there is an order to {names}, ordered=True gives the test for a trend."
+        return [Section.remark(line)]
+    test, direction = trend(table, options)
+    why = "The levels are ordered, and"
+    if unstated:
+        names = " and ".join(factor(table, axis) for axis in unstated)
+        why = f"If the numbers of {names} are amounts or ranks, and not just codes,"
+    line = f"{why} the test for a trend gives {test.pvalue_text}. {direction}".strip()
+    parts, values = [KEEN, test], {"trend_test": test}
+    return [Section("Is there a trend?", TREND, parts, values, (line,), test.pvalue <= 0.05)]
 
 
-def _numbers(labels: tuple[Any, ...]) -> list[float] | None:
+def _numbers(table: Table, axis: int) -> list[float] | None:
+    """The labels as scores, if they are numbers. Those that defy a known order are mere codes."""
+    labels: tuple[Any, ...] = table.levels[axis]
     try:
         numbers = [float(label) for label in labels]
     except (TypeError, ValueError):
         return None
-    return numbers if np.isfinite(numbers).all() and len(set(numbers)) == len(labels) else None
+    if not np.isfinite(numbers).all() or len(set(numbers)) < len(numbers):
+        return None
+    in_order = numbers in (sorted(numbers), sorted(numbers, reverse=True))
+    return numbers if in_order or table.factors[axis] not in table.ordered else None
 
 
 def _has_own_numbers(table: Table, axis: int) -> bool:
     """The labels 1, 2, 3 of a factor without a name were supplied by us."""
-    numbers, name = _numbers(table.levels[axis]), table.factors[axis]
+    numbers, name = _numbers(table, axis), table.factors[axis]
     unnamed = name in PLACES or (len(name) == 1 and name.isupper())
     return numbers is not None and not (unnamed and numbers == [*range(1, len(numbers) + 1)])
 
@@ -192,8 +188,10 @@ def groups(table: Table, options: dict[str, Any]) -> list[Section]:
         name = name if table.factors[axis] in PLACES else f"the levels of {name}"
         heading = f"Comparing {name} {compared}, with Holm's adjustment for {len(tests)} tests"
         found = f"these differ at the 5% level: {listed(differ)}"
-        if len(differ) in (0, len(tests)):
-            found = f"{'all show' if differ else 'none shows'} a difference at the 5% level"
+        if not differ:
+            found = "none shows a difference at the 5% level"
+        elif len(differ) == len(tests):
+            found = "all show a difference at the 5% level"
         summary.append(f"{heading}, {found}.")
         parts += [f"{heading}:", frame]
         adjusted = holm([test.pvalue for test in tests.values()])

@@ -44,7 +44,9 @@ def mosaic(table: Table, residuals: np.ndarray) -> Figure:
     for (i, j), count in np.ndenumerate(counts):
         x, y, w, h = lefts[i, j], tops[i], widths[i, j], heights[i]
         tiles.append([(x, y), (x + w, y), (x + w, y + h), (x, y + h)])
-        text = f"{count}{' +' if z[i, j] > 2 else ' −' if z[i, j] < -2 else ''}"
+        text = str(count)
+        if abs(z[i, j]) > 2:
+            text += " +" if z[i, j] > 0 else " −"
         if count == 0 and z[i, j] < -2 and h > 0.045:  # an empty tile can be the whole story
             side = "right" if x > 0.5 else "left"
             ax.plot([x, x], [y, y + h], color=ORANGE, lw=4, clip_on=False, solid_capstyle="butt")
@@ -169,7 +171,7 @@ def forest(labels: list[str], ratios: np.ndarray, title: str) -> Figure:
             ax.text(1, row, " no information", va="center", size=9, color=GREY)
             continue
         ax.plot([low, high], [row, row], color=colours[row])
-        marker = {left: "<", right: ">"}.get(ratio, "o")
+        marker = {left: "<", right: ">"}.get(ratio, "o")  # arrows for 0 and infinity
         ax.plot(ratio, row, marker, color=colours[row], clip_on=False)
     ax.axvline(1, color="black", lw=0.8, ls=":")
     ax.set(xscale="log", xlim=(left, right), ylim=(len(labels) - 0.5, -0.5))
@@ -204,14 +206,10 @@ def null_law(law: Sketch, dof: int) -> Figure:
     mass = np.bincount(which, chances[shown])
     figure = Figure((7.5, 3), layout="constrained")
     ax = figure.subplots()
-    for part, colour, label in (
-        (bars < 0, GREY, "more probable tables"),
-        (bars >= 0, BLUE, "tail: p"),
-    ):
+    edges, tail = mark + step * bars, bars >= 0
+    for part, colour, label in [(~tail, GREY, "more probable tables"), (tail, BLUE, "tail: p")]:
         if part.any():
-            ax.bar(
-                mark + step * bars[part], mass[part], step, align="edge", color=colour, label=label
-            )
+            ax.bar(edges[part], mass[part], step, align="edge", color=colour, label=label)
     beyond = ", far off to the right" if mark < observed else ""
     ax.axvline(mark, color=ORANGE, ls="--", label=f"observed: {observed:.4g}{beyond}")
     ax.set(title=title, ylabel="probability")

@@ -29,6 +29,7 @@ __all__ = ["approximation", "distance", "highest", "quick_options", "quick_test"
 
 MAX_WORK = 2e8  # for each follow-up, so that all together take seconds
 MAX_FACTORS, MAX_CELLS = 6, 10_000
+_LINKS = "Which factors are linked?", "Shaffer 1972"  # a heading and its source
 
 
 def quick_options(table: Table, rng: np.random.Generator) -> dict[str, Any]:
@@ -96,17 +97,21 @@ def distance(table: Table, rng: np.random.Generator) -> Section:
 
 
 def structure(table: Table, options: dict[str, Any]) -> list[Section]:
+    import pandas as pd
+
     if table.ndim > MAX_FACTORS or table.counts.size > MAX_CELLS:
         text = "In a table this large these tests are left to you: see loglinear_test."
-        return [Section("Which factors are linked?", "Shaffer 1972", [text])]
+        return [Section(*_LINKS, [text])]
     sections = [_pairs(table, options), highest(table, options)]
     if set(table.shape) == {2}:
-        pvalues = interaction_tests(table)["pvalue"].to_dict()
+        pvalues = interaction_tests(table)["pvalue"]
         text = (
             "Each set of factors is tested exactly in its own table, summed over the others. "
             "Summing can make, hide or reverse a link, so these may differ from those above."
         )
-        parts, values = [text, _adjusted(pvalues)], {"interaction_tests": pvalues}
+        columns = {"p": pvalues, "Holm's p": holm(pvalues.tolist())}
+        parts = [text, pd.DataFrame(columns).rename_axis(None).map(rough_p)]
+        values = {"interaction_tests": pvalues.to_dict()}
         sections.append(
             Section("Interactions in the margins", "Mielke 1997, section 3.3", parts, values)
         )
@@ -132,7 +137,7 @@ def _pairs(table: Table, options: dict[str, Any]) -> Section:
     found = f"Within the other factors, these pairs are linked: {', '.join(linked)}."
     summary = (found,) if linked and table.ndim > 3 else ()
     values = {"conditional_independence": tests}
-    return Section("Which factors are linked?", "Shaffer 1972", [text, frame], values, summary)
+    return Section(*_LINKS, [text, frame], values, summary, bool(linked))
 
 
 def highest(table: Table, options: dict[str, Any]) -> Section:
@@ -162,11 +167,4 @@ def highest(table: Table, options: dict[str, Any]) -> Section:
             "The link between any two of the three factors changes with the third, so a test or "
             f"ratio common to the strata tells only part of the story: {test.pvalue_text}."
         )
-    return Section(heading, source, [text, test], values, tuple(summary), bool(summary))
-
-
-def _adjusted(pvalues: dict[str, float]) -> Any:
-    import pandas as pd
-
-    columns = {"p": [*pvalues.values()], "Holm's p": holm([*pvalues.values()])}
-    return pd.DataFrame(columns, list(pvalues)).map(rough_p)
+    return Section(heading, source, [text, test], values, tuple(summary), test.pvalue <= 0.05)

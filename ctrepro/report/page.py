@@ -45,9 +45,9 @@ class Section:
     finds: bool = False
 
     @classmethod
-    def remark(cls, *lines: str, **values: Any) -> Section:
+    def remark(cls, *lines: str, finds: bool = False, **values: Any) -> Section:
         """Lines and numbers for the head of the report, with no section of their own."""
-        return cls("", "", [], values, lines)
+        return cls("", "", [], values, lines, finds)
 
 
 @dataclass(frozen=True, repr=False)

@@ -31,9 +31,10 @@ def stacked(table: Table, layers: Layers) -> Table:
     if turned.ndim == 3:
         return turned
     names = [", ".join(map(str, labels)) for labels in product(*turned.levels[:-2])]
-    levels = [names if len(set(names)) == len(names) else range(len(names)), *pooled.levels]
+    distinct = len(set(names)) == len(names)
+    levels = [names if distinct else range(len(names)), *pooled.levels]
     factors = [" and ".join(layers.strata), *pooled.factors]
-    return Table(turned.counts.reshape(-1, *pooled.shape), factors, levels)
+    return Table(turned.counts.reshape(-1, *pooled.shape), factors, levels, ordered=pooled.ordered)
 
 
 class Link:
@@ -63,7 +64,7 @@ class Link:
                 f"Mantel-Haenszel test gives {self.test.pvalue_text}. Pooled over {held}, the test "
                 f"of their independence gives {self.pooled_test.pvalue_text}."
             )
-        common, pooled = self.ratios.values()
+        common, pooled = self.ratios["common"], self.ratios["pooled"]
         if math.isnan(common.statistic):
             return (
                 f"No level of {held} has both levels of {rows} and both of {columns}, so nothing "
@@ -102,13 +103,14 @@ class Link:
         return [f"{title}:", shown, partial(_forest, frame, title)]
 
     def values(self) -> dict[str, Any]:
-        values = {"test": self.test, "pooled_test": self.pooled_test}
-        ratios = {f"{name}_odds_ratio": ratio for name, ratio in self.ratios.items()}
-        more = {"stratum_odds_ratios": self.each, "reversal": self.reversed} if ratios else {}
-        return {**values, **ratios, **more}
+        values: dict[str, Any] = {"test": self.test, "pooled_test": self.pooled_test}
+        if self.ratios:
+            values |= {f"{name}_odds_ratio": ratio for name, ratio in self.ratios.items()}
+            values |= {"stratum_odds_ratios": self.each, "reversal": self.reversed}
+        return values
 
 
-def within(links: list[Link], parts: list[Any], finds: bool = False) -> Section:
+def within(links: list[Link], parts: list[Any], finds: bool) -> Section:
     """The first lines tell of the links that have a direction, or of all if none has."""
     told = [link for link in links if link.ratios] or links
     told.sort(key=lambda link: not link.reversed)

@@ -38,7 +38,7 @@ def renamed(table: Table) -> Table:
         place if name == default and place not in table.factors else name
         for name, default, place in zip(table.factors, "AB", places, strict=False)
     ]
-    return Table(table.counts, names, table.levels)
+    return Table(table, names)
 
 
 def factor(table: Table, axis: int) -> str:
@@ -86,19 +86,23 @@ def p_table(tests: Mapping[Any, Result]) -> tuple[pd.DataFrame, list[Any]]:
     """A family of tests with Holm's adjustment, and the names of those it rejects at 5%."""
     import pandas as pd
 
-    # Where no draw was as extreme, p is below 3 / draws with 95% confidence.
-    pvalues = [
-        3 / x.n_resamples if x.n_resamples and x.log10_pvalue is None else max(x.pvalue, SMALLEST)
-        for x in tests.values()
-    ]
+    pvalues = [_at_most(test) for test in tests.values()]
     rows, rejected = {}, []
     for (name, test), p, adjusted in zip(tests.items(), pvalues, holm(pvalues), strict=True):
-        bound = test.log10_pvalue is None
-        rows[name] = {
-            "p": f"< {p:.2g}" if bound else rough_p(test.pvalue, test.log10_pvalue),
-            "Holm's p": f"< {adjusted:.2g}" if bound or p > test.pvalue else rough_p(adjusted),
-            "method": how_found(test),
-        }
+        if test.log10_pvalue is None:  # only a bound is known
+            texts = f"< {p:.2g}", f"< {adjusted:.2g}"
+        elif test.pvalue < SMALLEST:  # Holm's method cannot use its logarithm
+            texts = rough_p(test.pvalue, test.log10_pvalue), f"< {adjusted:.2g}"
+        else:
+            texts = rough_p(p), rough_p(adjusted)
+        rows[name] = {"p": texts[0], "Holm's p": texts[1], "method": how_found(test)}
         if adjusted <= 0.05:
             rejected.append(name)
     return pd.DataFrame.from_dict(rows, orient="index"), rejected
+
+
+def _at_most(test: Result) -> float:
+    """The p-value, or a bound. If no draw was as extreme, 3 / draws holds with 95% confidence."""
+    if test.n_resamples and test.log10_pvalue is None:
+        return 3 / test.n_resamples
+    return max(test.pvalue, SMALLEST)

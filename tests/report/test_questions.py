@@ -190,3 +190,48 @@ def test_the_first_lines_state_the_order_of_a_trend_and_doubt_an_alphabetical_on
     assert "order of Dose is taken to be high; low; mid. That is alphabetical" in lines
     lines = first_lines(ct.analyze(frame.loc[["low", "mid", "high"]], ordered=True))
     assert "low; mid; high." in lines and "alphabetical" not in lines
+
+
+@pytest.mark.parametrize(
+    "table, design",
+    [
+        ([[15, 5], [4, 16], [15, 5]], {"ordered": True}),  # a link, but no trend
+        ([[[9, 2], [2, 9], [9, 2]]] * 2, {"strata": "A", "ordered": True}),
+        (np.indices((2, 2, 2, 2)).sum(axis=0) % 2 * 4 + 2, {}),  # only all four interact
+        (
+            [[5, 12, 3, 3, 3], [1, 5, 3, 3, 3], *[[3] * 5] * 3],
+            {"paired": True},
+        ),  # one uneven change
+    ],
+)
+def test_data_that_a_follow_up_rejects_are_not_called_consistent(table, design):
+    report = ct.analyze(table, **design)
+    assert report.test.pvalue > 0.1
+    assert "can miss what the others find" in first_lines(report)
+    assert "consistent" not in first_lines(report)
+
+
+def test_a_known_order_outranks_labels_that_are_codes():
+    counts, levels = [[9, 1], [5, 5], [1, 9]], [[1, 3, 2], ["no", "yes"]]
+    ranked = ct.independence_test(counts, statistic="linear_by_linear")
+    report = ct.analyze(ct.Table(counts, ["Smokes", "Ill"], levels, ordered=["Smokes"]))
+    assert report.to_dict()["trend_test"]["pvalue"] == pytest.approx(ranked.pvalue)
+    assert "order of Smokes is taken to be 1; 3; 2." in first_lines(report)
+    by_number = ct.independence_test(counts, statistic="linear_by_linear", scores=[[1, 3, 2], None])
+    unknown = ct.analyze(ct.Table(counts, ["Smokes", "Ill"], levels), ordered=True)
+    assert unknown.test.pvalue == pytest.approx(by_number.pvalue)
+
+
+def test_an_order_outlasts_a_factor_with_one_level():
+    table = ct.Table(np.array(DOSES)[:, :, None], ordered=["A"])
+    trend = ct.independence_test(DOSES, statistic="linear_by_linear")
+    assert ct.analyze(table).to_dict()["trend_test"]["pvalue"] == pytest.approx(trend.pvalue)
+
+
+def test_a_trend_runs_towards_levels_that_were_seen():
+    counts = np.array([[9, 1, 0], [5, 5, 0], [1, 9, 0], [0, 0, 0]])
+    levels = [[0, 1, 2, 5], ["mild", "bad", "dead"]]
+    flat = ct.Table(counts, ["Dose", "Grade"], levels)
+    layered = ct.Table([counts, 0 * counts], ["Site", "Dose", "Grade"], ["xy", *levels])
+    for report in ct.analyze(flat, ordered=True), ct.analyze(layered, strata="Site", ordered=True):
+        assert "Towards Dose = 2, the counts shift towards Grade = bad." in first_lines(report)
