@@ -1,4 +1,4 @@
-"""The one place that picks an engine. It goes by the problem alone, never by what ran before.
+"""The one place that picks an engine. It goes by the question alone, never by what ran before.
 
 Engines that need numba or scipy are imported only once they are picked, as those load slowly.
 """
@@ -14,7 +14,7 @@ import numpy as np
 from ..errors import BudgetError
 from .line import line_tail
 from .listing import drawn_tail, listed_tail, listing_steps
-from .ordering import Cells, Ordering, deviation
+from .ordering import Cells, Question, deviation
 from .poisson import neg_log_pmf
 from .reference import Margins, Multinomial, Reference
 from .strata import Pooled, pooled_tail
@@ -29,39 +29,29 @@ MAX_NETWORK_CELLS = 1500
 ENOUGH = 100  # extreme tables in a plain simulation, for a relative error of 10%
 
 
-def exact_tail(reference: Reference, observed: np.ndarray, ordering: Ordering, work: Work) -> Tail:
+def exact_tail(question: Question, work: Work) -> Tail:
     """The exact tail, or `BudgetError`. The reference set has one degree of freedom or more."""
-    cells = ordering.measure
-    if isinstance(cells, Pooled):
-        return pooled_tail(cells, ordering, work)
-    if simpler := _simpler(reference, observed, ordering):
-        reference, observed, ordering = simpler
-        tail = exact_tail(reference, observed, ordering, work)
-        return replace(tail, chance=math.exp(reference.log_probability(observed[None])[0]))
+    reference, ordering = question.reference, question.ordering
+    if isinstance(ordering.measure, Pooled):
+        return pooled_tail(ordering.measure, ordering, work)
+    if simpler := question.simpler:
+        return replace(exact_tail(simpler, work), chance=math.exp(simpler.log_chance))
     if reference.dof == 1 and ordering.convex and (move := _unit_move(reference)) is not None:
-        return line_tail(observed, reference.expected, move, ordering)
-    if _suits_middle(reference, ordering):
-        return _listed_or_middle(reference, observed, ordering, work)
-    # The network gains by merging partial sums, so it is quicker only for a sum over cells.
-    if math.isfinite(reference.log_size()) and (
-        not isinstance(cells, Cells) or listing_steps(reference) <= SMALL
-    ):
-        return listed_tail(reference, observed, ordering, work)
+        return line_tail(question.observed, reference.expected, move, ordering)
+    if _suits_middle(question):
+        return _listed_or_middle(question, work)
+    if math.isfinite(reference.log_size()):
+        return listed_tail(question, work)
     from .fibre.network import network_tail
 
-    arrays = _constraints(reference), observed.ravel(), reference.expected.ravel()
-    return network_tail(*arrays, ordering.on_flat_tables(observed.shape), work)
+    return network_tail(_constraints(reference), question, work)
 
 
 def simulated_tail(
-    reference: Reference,
-    observed: np.ndarray,
-    ordering: Ordering,
-    draws: int | None,
-    rng: np.random.Generator,
-    work: Work,
+    question: Question, draws: int | None, rng: np.random.Generator, work: Work
 ) -> Tail:
     """The estimated tail. By default from 99,999 tables, or fewer if each is costly."""
+    reference = question.reference
     if isinstance(reference, Uniform):
         from .importance import sampled_level
 
@@ -69,40 +59,26 @@ def simulated_tail(
     if draws is None:
         draws = max(100, min(10**5, 3 * 10**7 // reference.draw_cost)) - 1
     if reference.can_sample:
-        return drawn_tail(reference, observed, ordering, draws, rng, work)
-    from .fibre import walk
+        return drawn_tail(question, draws, rng, work)
+    from .fibre.walk import walk_tail
 
-    if observed.size > walk.MAX_CELLS:
-        raise BudgetError(
-            f'the Markov chain takes at most {walk.MAX_CELLS} cells; use method="asymptotic"'
-        )
-    flat = ordering.on_flat_tables(observed.shape)
-    return walk.walk_tail(reference, observed.ravel(), flat, draws, rng, work)
+    return walk_tail(question, draws, rng, work)
 
 
-def can_tilt(reference: Reference, observed: np.ndarray, ordering: Ordering) -> bool:
-    """Whether `far_tail` takes this problem."""
-    if simpler := _simpler(reference, observed, ordering):
-        reference = simpler[0]
+def can_tilt(question: Question) -> bool:
+    """Whether `far_tail` takes this question."""
+    reference, ordering = (question.simpler or question).reference, question.ordering
     return reference.can_tilt and (isinstance(ordering.measure, Cells) or ordering.pairs)
 
 
-def far_tail(
-    reference: Reference,
-    observed: np.ndarray,
-    ordering: Ordering,
-    plain: Tail,
-    rng: np.random.Generator,
-    work: Work,
-) -> Tail:
+def far_tail(question: Question, plain: Tail, rng: np.random.Generator, work: Work) -> Tail:
     """A better estimate than `plain`, if that saw too few extreme tables and one can be had."""
     assert plain.n_extreme is not None and plain.n_resamples and plain.standard_error is not None
     if plain.n_extreme >= min(ENOUGH, plain.n_resamples / 100):
         return plain
     from .tilting import tilted_tail
 
-    problem = reference, observed, ordering
-    tail = tilted_tail(*(_simpler(*problem) or problem), rng, work)
+    tail = tilted_tail(question.simpler or question, rng, work)
     if tail is None or (tail.standard_error or 0) > plain.standard_error:
         return plain
     if abs(tail.pvalue - plain.pvalue) > 6 * plain.standard_error:  # they cannot both be right
@@ -111,19 +87,6 @@ def far_tail(
         f"{plain.n_extreme or 'None'} of {plain.n_resamples:,} random tables reached the tail, "
         "so p was estimated by tilting their law towards it."
     )
-
-
-def _simpler(
-    reference: Reference, observed: np.ndarray, ordering: Ordering
-) -> tuple[Reference, np.ndarray, Ordering] | None:
-    """The same problem on a reference set with faster engines, if there is one."""
-    cells = ordering.measure
-    if not isinstance(cells, Cells) or not (simpler := reference.simpler()):
-        return None
-    reference, places = simpler
-    factor = None if cells.factor is None else cells.factor.ravel()[places]
-    cells = replace(cells, expected=reference.expected, factor=factor)
-    return reference, observed.ravel()[places], replace(ordering, measure=cells)
 
 
 def _constraints(reference: Reference) -> np.ndarray:
@@ -135,16 +98,17 @@ def _constraints(reference: Reference) -> np.ndarray:
 def _unit_move(reference: Reference) -> np.ndarray | None:
     """With one degree of freedom: the step to the next table, if no cell changes by more than 1."""
     expected = reference.expected
-    if isinstance(reference, Margins | Multinomial):
+    if isinstance(reference, Margins | Multinomial):  # two cells, or 2 x 2
         return np.reshape([1, -1, -1, 1][: expected.size], expected.shape)
     from .fibre.lattice import moves
 
-    (move,) = moves(_constraints(reference), expected.ravel())
-    return move.reshape(expected.shape) if (abs(move) <= 1).all() else None
+    (move,) = moves(_constraints(reference), expected)
+    return move if (abs(move) <= 1).all() else None
 
 
-def _suits_middle(reference: Reference, ordering: Ordering) -> bool:
+def _suits_middle(question: Question) -> bool:
     """That engine needs one-way margins, and a score that is convex on each side that counts."""
+    reference, ordering = question.reference, question.ordering
     cells = ordering.measure
     if not isinstance(reference, Margins | Multinomial):
         return False
@@ -155,34 +119,34 @@ def _suits_middle(reference: Reference, ordering: Ordering) -> bool:
     return reference.expected.ndim == 2 and (ordering.sides == (1,) or cells.term is deviation)
 
 
-def _listed_or_middle(
-    reference: Reference, observed: np.ndarray, ordering: Ordering, work: Work
-) -> Tail:
-    steps = listing_steps(reference)
+def _listed_or_middle(question: Question, work: Work) -> Tail:
+    steps = listing_steps(question.reference)
     if steps <= min(SMALL, work.limit):
         with suppress(BudgetError):  # the number of tables was only a guess
-            return listed_tail(reference, observed, ordering, work.apart(5 * steps + SMALL))
-    if _underflows(reference, observed, ordering):
+            return listed_tail(question, work.apart(5 * steps + SMALL))
+    if _underflows(question):
         return Tail(0.0, 0.0)
     if steps <= SMALL:
         work.expect(steps)  # refuse a tiny budget without loading anything
     from .middle import middle_tail
 
     try:
-        return middle_tail(reference, observed, ordering, work.apart(work.limit))
+        own = work.apart(work.limit)
+        return middle_tail(question.reference, question.observed, question.ordering, own)
     except BudgetError:
         if steps > work.limit:
             raise
     # A sparse table of many factors can be quicker to list.
-    return listed_tail(reference, observed, ordering, work)
+    return listed_tail(question, work)
 
 
-def _underflows(reference: Reference, observed: np.ndarray, ordering: Ordering) -> bool:
+def _underflows(question: Question) -> bool:
     """Whether the tail is too small for a float even if every table were in it."""
-    if getattr(ordering.measure, "term", None) is not neg_log_pmf:
+    reference, cells = question.reference, question.ordering.measure
+    if not isinstance(cells, Cells) or cells.term is not neg_log_pmf:
         return False
     largest = reference.total
     if isinstance(reference, Margins):
         largest = min(int(margin.max()) for margin in reference.margins)
     log_tables = reference.dof * math.log(largest + 1)
-    return bool(reference.log_probability(observed[None])[0] + log_tables < -750)
+    return question.log_chance + log_tables < -750

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-__all__ = ["BATCH", "fill", "log_compositions", "log_table_count", "ranges", "with_columns"]
+__all__ = ["BATCH", "log_compositions", "log_table_count", "ranges", "splits", "with_columns"]
 
 BATCH = 2**18  # cells held at a time
 
@@ -26,11 +26,18 @@ def ranges(low: np.ndarray, high: np.ndarray, most: int) -> Iterator[tuple[np.nd
 def with_columns(stacks: Iterator[np.ndarray], columns: np.ndarray) -> Iterator[np.ndarray]:
     """Every two-way table, flattened, with these column totals and any of these row totals."""
     for rows in stacks:
-        for cells in fill(rows, columns[:-1].tolist()):
+        for cells in _fill(rows, columns[:-1].tolist()):
             yield cells.reshape(len(cells), -1)
 
 
-def fill(rows: np.ndarray, columns: list[int]) -> Iterator[np.ndarray]:
+def splits(totals: list[int], parts: int) -> Iterator[np.ndarray]:
+    """Every table with these row totals and this many columns."""
+    # Turned on its side, it is the first columns of a table whose rows have room for everything.
+    room = np.full((1, parts), sum(totals))
+    return (cells[:, :, :-1].swapaxes(1, 2).copy() for cells in _fill(room, totals))
+
+
+def _fill(rows: np.ndarray, columns: list[int]) -> Iterator[np.ndarray]:
     """Every way to fill these columns from each set of row totals; a last column has the rest."""
     height, width = rows.shape[1], len(columns) + 1
     most = max(64, BATCH // (height * width))

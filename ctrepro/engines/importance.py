@@ -18,9 +18,10 @@ import numpy as np
 from scipy.special import gammaln, logsumexp, ndtr, ndtri
 
 from ..errors import BudgetError
+from .draws import resample, side_by_side
 from .tail import SMALLEST, Tail, Threshold
 from .uniform import Uniform, chi_square
-from .work import LANES, Work, threads
+from .work import LANES, Work
 
 __all__ = ["sampled_level"]
 
@@ -58,12 +59,8 @@ def sampled_level(
     parent = np.random.default_rng(rng.integers(2**63, size=2))
 
     def batches(sampler: Sampler, count: int) -> list[Batch]:
-        made: list[Batch] = []
-        with threads() as pool:  # each batch has its own generator, so the cores do not matter
-            for _ in range(count // LANES):
-                made += pool.map(partial(sampler, reference, at, size), parent.spawn(LANES))
-                work.advance(LANES * size)
-        return made
+        batch = partial(sampler, reference, at, size)
+        return side_by_side(batch, parent.spawn(count), work=work, each=size)
 
     anywhere = _wide if reference.given == "both" else _free
     wide, near = batches(anywhere, LEAST_BATCHES), batches(_near, LEAST_BATCHES)
@@ -130,16 +127,15 @@ def _summary(log_weights: np.ndarray, chi2: np.ndarray, at: Threshold) -> Batch:
 def _resample(
     log_weights: np.ndarray, lookahead: np.ndarray, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Systematic resampling by weight times `lookahead`, a guess at the log number of completions.
+    """Resample by weight times `lookahead`, a guess at the log number of completions.
 
     Returns the tables that go on, and their new weights.
     """
-    size, priority = len(lookahead), log_weights + lookahead
-    if (top := priority.max()) == -np.inf:
-        return np.arange(size), log_weights
-    ends = np.exp(priority - top).cumsum()
-    kept = ends.searchsorted((np.arange(size) + rng.random()) * (ends[-1] / size), "right")
-    return kept, top + math.log(ends[-1] / size) - lookahead[kept]
+    priority = log_weights + lookahead
+    if priority.max() == -np.inf:
+        return np.arange(len(priority)), log_weights
+    kept, log_mean = resample(priority, rng)
+    return kept, log_mean - lookahead[kept]
 
 
 def _free(reference: Uniform, at: Threshold, size: int, rng: np.random.Generator) -> Batch:

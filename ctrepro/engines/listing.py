@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .compositions import BATCH
-from .ordering import Ordering
+from .ordering import Question
 from .reference import Reference
 from .tail import SMALLEST, Tail
 from .work import Work
@@ -19,9 +19,10 @@ CELL_STEPS = 6  # the work of listing, weighing and scoring one cell of one tabl
 SORT_STEPS = 50  # the work of making, sorting and merging one partial sum
 
 
-def listed_tail(reference: Reference, observed: np.ndarray, ordering: Ordering, work: Work) -> Tail:
+def listed_tail(question: Question, work: Work) -> Tail:
     """The exact tail, found by visiting every table."""
-    at, tail, whole, log = ordering.threshold(observed), Tail(0.0, 0.0), 0.0, -math.inf
+    reference, ordering, at = question.reference, question.ordering, question.threshold
+    tail, whole, log = Tail(0.0, 0.0), 0.0, -math.inf
     for tables, weights in weighted_tables(reference, work, ordering.steps):
         scores = ordering.score(tables)
         tail += at.tail(scores, weights)
@@ -32,17 +33,11 @@ def listed_tail(reference: Reference, observed: np.ndarray, ordering: Ordering, 
     return Tail(tail.pvalue / whole, (tail.strict or 0.0) / whole, log=known)
 
 
-def drawn_tail(
-    reference: Reference,
-    observed: np.ndarray,
-    ordering: Ordering,
-    draws: int,
-    rng: np.random.Generator,
-    work: Work,
-) -> Tail:
+def drawn_tail(question: Question, draws: int, rng: np.random.Generator, work: Work) -> Tail:
     """The tail estimated from independent random tables."""
-    batch = max(1, min(8 * BATCH // observed.size, int(1e8 / (1 + ordering.steps)), 2**14))
-    at, extreme, beyond = ordering.threshold(observed), 0, 0
+    reference, ordering, at = question.reference, question.ordering, question.threshold
+    batch = max(1, min(8 * BATCH // question.observed.size, int(1e8 / (1 + ordering.steps)), 2**14))
+    extreme = beyond = 0
     work.start(draws)
     for done in range(0, draws, batch):
         tables = reference.sample(min(batch, draws - done), rng)

@@ -1,21 +1,27 @@
-"""What an engine needs to know about a statistic."""
+"""What an engine is asked: how a statistic orders the tables, and for which tail."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from .poisson import cell_sum
+from .reference import Reference
 from .tail import Threshold
 
-__all__ = ["Cells", "Ordering", "deviation"]
+__all__ = ["Cells", "Ordering", "Question", "deviation", "squared"]
 
 
 def deviation(x: np.ndarray, e: np.ndarray) -> np.ndarray:
     """The term of a linear statistic. It alone stays convex when its sign is changed."""
     return x - e
+
+
+def squared(x: np.ndarray, e: np.ndarray) -> np.ndarray:
+    return (x - e) ** 2 / e
 
 
 @dataclass(frozen=True)
@@ -75,8 +81,31 @@ class Ordering:
     def threshold(self, observed: np.ndarray) -> Threshold:
         return Threshold.around(self.score(observed[None])[0], self.scale)
 
-    def on_flat_tables(self, shape: tuple[int, ...]) -> Ordering:
-        """The same ordering, for an engine that holds each table as one row of cells."""
-        if isinstance(self.measure, Cells):
-            return self
-        return replace(self, measure=lambda rows: self.measure(rows.reshape(-1, *shape)))
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    """How likely is a table of `reference` that is at least as extreme as `observed`?"""
+
+    reference: Reference
+    observed: np.ndarray
+    ordering: Ordering
+
+    @cached_property
+    def threshold(self) -> Threshold:
+        return self.ordering.threshold(self.observed)
+
+    @property
+    def log_chance(self) -> float:
+        """That of the observed table, in a set that has a formula for it."""
+        return float(self.reference.log_probability(self.observed[None])[0])
+
+    @cached_property
+    def simpler(self) -> Question | None:
+        """The same question about a reference set with faster engines, if there is one."""
+        cells = self.ordering.measure
+        if not isinstance(cells, Cells) or not (simpler := self.reference.simpler()):
+            return None
+        reference, places = simpler
+        factor = None if cells.factor is None else cells.factor[places]
+        cells = replace(cells, expected=reference.expected, factor=factor)
+        return Question(reference, self.observed[places], replace(self.ordering, measure=cells))

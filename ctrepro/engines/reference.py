@@ -8,18 +8,19 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from .compositions import fill, log_compositions, log_table_count, with_columns
+from .compositions import log_compositions, log_table_count, splits, with_columns
+from .draws import cross, two_levels
 from .poisson import cell_sum, neg_log_pmf
 
-__all__ = ["Margins", "Multinomial", "Reference", "cross", "hypergeometric"]
+__all__ = ["Margins", "Multinomial", "Reference"]
 
 
 class Reference:
     """The tables that share some sums with the observed one.
 
     They are weighted as independent Poisson counts with the positive means `expected` would be,
-    given those sums. A subclass sets `expected`, `total` and `dof`, and defines `constraints`.
-    That is enough for an exact and a simulated tail. Each of the other members opens a quicker way.
+    given those sums. A subclass sets `expected`, `total` and `dof`. It then defines `constraints`,
+    which is enough for an exact and a simulated tail, or else `tables` and `sample`.
 
     Tables have the shape of `expected`, and a *stack* holds them along its first axis.
     """
@@ -30,16 +31,16 @@ class Reference:
     rounding = 1.0  # how many times less exact `expected` is than a closed form; ties allow for it
 
     def constraints(self) -> np.ndarray:
-        """Whole numbers: a row for each fixed sum, and a column for each cell."""
+        """Whole numbers: a row for each fixed sum, a column for each cell. Tables must be flat."""
         raise NotImplementedError
 
     def simpler(self) -> tuple[Reference, np.ndarray] | None:
-        """The same set in a form with faster engines, and the flat index here of its cells."""
+        """The same set in a form with faster engines, and the index here of its cells."""
         return None
 
     def levels(self) -> np.ndarray:
         """A row for each factor, with the level of each cell."""
-        return np.indices(self.expected.shape).reshape(self.expected.ndim, -1)
+        return np.indices(self.expected.shape)
 
     # Independent draws, in place of a Markov chain.
 
@@ -106,10 +107,6 @@ class Margins(Reference):
         axes = range(counts.ndim)
         return cls([counts.sum(axis=tuple(b for b in axes if b != a)) for a in axes])
 
-    def constraints(self) -> np.ndarray:
-        levels = self.levels()
-        return np.array([axis == k for axis in levels for k in range(axis.max() + 1)], dtype=int)
-
     @property
     def draw_cost(self) -> int:
         return self.expected.size * (1 if self.total < 10**9 else 3)  # see `hypergeometric`
@@ -144,13 +141,14 @@ class Margins(Reference):
     def random_moves(self, size: int, rng: np.random.Generator) -> np.ndarray:
         # Two cells that differ in two or more factors exchange their levels of one of those.
         shape = self.expected.shape
-        one, other = np.transpose([_two_levels(m, size, rng) for m in self.margins], (1, 2, 0))
+        levels = np.array([two_levels(margin, size, rng) for margin in self.margins])
+        one, other = levels[:, 0].T, levels[:, 1].T  # a row for each move, a column for each factor
+        # The factors in a random order, with any of a single level last.
         rank = (rng.random(one.shape) + np.equal(shape, 1)).argsort(axis=1).argsort(axis=1)
-        other = np.where((rank < 2) | (rng.random(one.shape) < 0.5), other, one)
-        corners = one, np.where(rank == 0, other, one), other, np.where(rank == 0, one, other)
-        return np.column_stack(
-            [np.ravel_multi_index(tuple(np.transpose(c)), shape) for c in corners]
-        )
+        differs, exchanged = (rank < 2) | (rng.random(one.shape) < 0.5), rank == 0
+        other = np.where(differs, other, one)
+        corners = one, np.where(exchanged, other, one), other, np.where(exchanged, one, other)
+        return np.column_stack([np.ravel_multi_index(tuple(cell.T), shape) for cell in corners])
 
     def log_size(self) -> float:
         size, rows = 0.0, self.margins[0].astype(float)
@@ -168,67 +166,18 @@ class Multinomial(Reference):
     def __init__(self, total: int, expected: np.ndarray) -> None:
         self.total, self.expected, self.dof = total, expected, len(expected) - 1
 
-    def constraints(self) -> np.ndarray:
-        return np.ones((1, len(self.expected)), dtype=int)
-
     @cached_property
     def log_mass(self) -> float:
         return -float(neg_log_pmf(self.total, self.total))
 
     def tables(self) -> Iterator[np.ndarray]:
-        # One column of a two-way table whose rows all have room for the whole of it.
-        room = np.full((1, len(self.expected)), self.total)
-        return (cells[:, :, 0] for cells in fill(room, [self.total]))
+        return (stack[:, 0] for stack in splits([self.total], len(self.expected)))
 
     def sample(self, size: int, rng: np.random.Generator) -> np.ndarray:
         return rng.multinomial(self.total, self.expected / self.expected.sum(), size)
 
     def random_moves(self, size: int, rng: np.random.Generator) -> np.ndarray:
-        return np.column_stack(_two_levels(self.expected, size, rng))
+        return np.column_stack(two_levels(self.expected, size, rng))
 
     def log_size(self) -> float:
         return log_compositions(self.total, len(self.expected))
-
-
-def _two_levels(totals: np.ndarray, size: int, rng: np.random.Generator) -> list[np.ndarray]:
-    """Random pairs of distinct levels. Large ones, which allow long steps, come more often."""
-    weights = (totals + totals.mean()).cumsum()
-    one, other = weights.searchsorted(rng.random((2, size)) * weights[-1])
-    any_other = (one + 1 + (rng.random(size) * (len(totals) - 1)).astype(int)) % len(totals)
-    return [one, np.where(one == other, any_other, other)]
-
-
-def cross(rows: np.ndarray, columns: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """A random two-way table for each set of row totals, which run along the last axis.
-
-    Each cell is hypergeometric given those before it, as in Patefield (1981), Algorithm AS 159.
-    """
-    size = rows.shape[1]
-    cells = np.empty((len(rows), len(columns), size), dtype=np.int64)
-    for j, column in enumerate(columns[:-1]):
-        below, wanted = rows.sum(axis=0), np.full(size, column)
-        for i, row in enumerate(rows):
-            below -= row
-            cells[i, j] = hypergeometric(row, below, wanted, rng)
-            wanted -= cells[i, j]
-        rows = rows - cells[:, j]
-    cells[:, -1] = rows
-    return cells
-
-
-def hypergeometric(
-    good: np.ndarray, bad: np.ndarray, draws: np.ndarray, rng: np.random.Generator
-) -> np.ndarray:
-    """As ``rng.hypergeometric``, without its limit of 10^9 balls."""
-    # Taking each ball with the same chance gives a simple random sample, of a few too many. Those
-    # to put back are then a smaller sample, from a smaller urn. (Too few are topped up likewise.)
-    found, sign = np.zeros_like(draws), np.ones(1, dtype=np.int64)
-    while max(good.max(), bad.max()) >= 10**9:
-        share = np.minimum((draws + 6 * np.sqrt(draws) + 20) / np.maximum(good + bad, 1), 1)
-        some, others = rng.binomial(good, share), rng.binomial(bad, share)
-        found += sign * some
-        excess = some + others - draws
-        good = np.where(excess >= 0, some, good - some)
-        bad = np.where(excess >= 0, others, bad - others)
-        sign, draws = np.where(excess >= 0, -1, 1) * sign, abs(excess)
-    return found + sign * rng.hypergeometric(good, bad, draws)

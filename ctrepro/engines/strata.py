@@ -9,10 +9,11 @@ from functools import cached_property
 
 import numpy as np
 
+from .draws import cross
 from .first_cells import FirstCells
 from .listing import SORT_STEPS, weighted_tables
 from .ordering import Ordering
-from .reference import Margins, Reference, cross
+from .reference import Margins, Reference
 from .tail import Tail
 from .work import Work, too_large
 

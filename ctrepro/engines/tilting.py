@@ -19,11 +19,11 @@ from itertools import pairwise
 import numpy as np
 
 from .compiled import compiled
-from .ordering import Cells, Ordering
+from .draws import resample, side_by_side
+from .ordering import Cells, Question
 from .poisson import neg_log_pmf, reach
-from .reference import Reference
 from .tail import Tail
-from .work import Work, threads
+from .work import Work
 
 __all__ = ["tilted_tail"]
 
@@ -39,16 +39,11 @@ LOSS, SCORE = 0, 1  # the columns of `terms`: minus the log of a count's chance,
 LOW, HIGH = 0, 1  # the rows of `limits`
 
 
-def tilted_tail(
-    reference: Reference,
-    observed: np.ndarray,
-    ordering: Ordering,
-    rng: np.random.Generator,
-    work: Work,
-) -> Tail | None:
+def tilted_tail(question: Question, rng: np.random.Generator, work: Work) -> Tail | None:
     """The estimated tail of a sum over cells or of pairs; None if out of reach, or in doubt."""
+    reference, observed, ordering = question.reference, question.observed, question.ordering
     # No sound estimate is below the chance of the observed table, and far rarer counts add nothing.
-    least = float(reference.log_probability(observed[None])[0])
+    least = question.log_chance
     expected = reference.expected.ravel()
     far = reach(expected, 30 + neg_log_pmf(observed.ravel(), expected).sum())
     limits = np.clip([expected - far, expected + far], 0, reference.total).astype(np.int64)
@@ -57,7 +52,7 @@ def tilted_tail(
     found: list[tuple[float, float, float]] = []
     measure = ordering.measure(observed[None])[0]
     for side in sorted(ordering.sides, key=lambda side: -side * measure):  # the observed one first
-        law = _Tilted(reference, observed, ordering, side, limits)
+        law = _Tilted(question, side, limits)
         floor = (found[0][0] if found else least) - 10
         tilts, log_bound = _plan(law, floor, rng, work)
         if found and log_bound < floor:  # this side adds nothing
@@ -81,16 +76,10 @@ def tilted_tail(
 class _Tilted:
     """The tilted laws for one side of an ordering, on tables held as rows of cells."""
 
-    def __init__(
-        self,
-        reference: Reference,
-        observed: np.ndarray,
-        ordering: Ordering,
-        side: int,
-        limits: np.ndarray,
-    ) -> None:
+    def __init__(self, question: Question, side: int, limits: np.ndarray) -> None:
+        reference, observed, ordering = question.reference, question.observed, question.ordering
         self.reference, self.ordering, self.side = reference, ordering, side
-        self.at, self.moves_each = ordering.threshold(observed), SWEEPS * observed.size
+        self.at, self.moves_each = question.threshold, SWEEPS * observed.size
         widths = limits[HIGH] - limits[LOW] + 1
         offsets = widths.cumsum() - widths - limits[LOW]
         terms = np.zeros((widths.sum(), 2))  # a row for each count of each cell
@@ -122,12 +111,11 @@ class _Tilted:
         self, tables: np.ndarray, gaps: np.ndarray, old: float, new: float, rng: np.random.Generator
     ) -> tuple[np.ndarray, np.ndarray, float]:
         """Take a population from one tilt to another; also give the log of its mean weight."""
-        logs, size = (old - new) * gaps, len(gaps)
-        sums = np.exp(logs - logs.max()).cumsum()
-        tables = tables[sums.searchsorted((np.arange(size) + rng.random()) / size * sums[-1])]
+        kept, log_weight = resample((old - new) * gaps, rng)
+        tables = tables[kept]
         moves = self.reference.random_moves(self.moves_each, rng).astype(np.uint64)
         gaps = _metropolis(tables, moves, new, *self.fixed, rng)
-        return tables, gaps, logs.max() + math.log(sums[-1] / size)
+        return tables, gaps, log_weight
 
     def run(self, tilts: list[float], size: int, seed: int) -> tuple[float, float, int, int]:
         """The log of the last law's mass, going out and coming back, and its tables in the tail."""
@@ -189,11 +177,8 @@ def _estimate(
     room = most / size
     while True:
         work.start(RUNS)
-        runs = []
-        with threads() as pool:
-            for run in pool.map(partial(law.run, tilts, size), rng.integers(2**63, size=RUNS)):
-                runs.append(run)
-                work.advance(1)
+        seeds = rng.integers(2**63, size=RUNS)
+        runs = side_by_side(partial(law.run, tilts, size), seeds, work=work, each=1)
         out, back, extreme, beyond = np.transpose(runs)
         if not extreme.any():
             return None

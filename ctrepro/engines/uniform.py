@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .compositions import BATCH, log_compositions
-from .reference import Margins, Multinomial, Reference
+from .compositions import log_compositions, splits
+from .reference import Margins, Reference
 
 __all__ = ["Uniform", "chi_square"]
 
@@ -34,7 +34,8 @@ class Uniform(Reference):
     def tables(self) -> Iterator[np.ndarray]:
         if self.given == "both":
             return self._both.tables()
-        return (stack.reshape(-1, *self.counts.shape) for stack in _free(self.free_rows))
+        stacks = splits(self.free_rows.sum(axis=1).tolist(), self.free_rows.shape[1])
+        return (stack.reshape(-1, *self.counts.shape) for stack in stacks)
 
     def weights(self, tables: np.ndarray) -> np.ndarray:
         return np.ones(len(tables))
@@ -50,16 +51,3 @@ def chi_square(tables: np.ndarray) -> np.ndarray:
         wraps = ((float(n) * tables - product - gap) / 2**64).round()
         gap = gap + 2.0**64 * wraps
     return (np.square(gap, dtype=float) / np.maximum(product, 1)).sum(axis=(1, 2)) / n
-
-
-def _free(parts: np.ndarray) -> Iterator[np.ndarray]:
-    """Every way to fill each of these rows with its own total."""
-    ways = Multinomial(int(parts[-1].sum()), np.ones(parts.shape[1]))
-    if len(parts) == 1:
-        yield from ways.tables()
-        return
-    for earlier in _free(parts[:-1]):
-        for last in ways.tables():
-            most = max(1, BATCH // (len(last) * parts.size))
-            for some in np.split(earlier, range(most, len(earlier), most)):
-                yield np.hstack([some.repeat(len(last), axis=0), np.tile(last, (len(some), 1))])

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
 
 from ..engines.choice import can_tilt, exact_tail, far_tail, simulated_tail
+from ..engines.ordering import Ordering, Question
 from ..engines.poisson import log_gamma_tail
 from ..engines.tail import SMALLEST, Tail
 from ..engines.work import Work
@@ -18,9 +20,8 @@ from .hypothesis import Hypothesis
 from .options import SIDES, Options, generator
 from .progress import progress_bar
 from .result import PROBABILITY, Result, in_figures
-from .statistics import Statistic
 
-__all__ = ["budget", "run", "small_counts"]
+__all__ = ["Statistic", "budget", "run", "small_counts"]
 
 R = TypeVar("R", bound=Result)
 
@@ -28,30 +29,63 @@ ALTERNATIVES = {sides: name for name, sides in SIDES.items()}
 ADVICE = 'Use method="monte_carlo" for a Monte Carlo estimate, or try a larger max_work.'
 
 
-def run(
-    null: Hypothesis,
-    statistic: Statistic,
-    options: Options,
-    kind: type[R],
-    *,
-    asymptotic: Callable[[], Tail] | None = None,
-    **fields: Any,
-) -> R:
-    """Test `null`, and return a `kind` of result, which is given any further `fields`.
+@dataclass(frozen=True)
+class Statistic:
+    """A statistic on one reference set.
 
-    `asymptotic` takes the place of the chi-square or normal law.
+    Attributes
+    ----------
+    label, name : str
+        As results print it, and as users ask for it.
+    ordering : Ordering
+        Ranks the tables, by a measure chosen to lose no digits.
+    value : callable
+        From that measure to the statistic as users know it.
+    chi_square : callable or None
+        From the measure to a number whose law tends to the chi-square.
+    sd : float or None
+        For a signed statistic, the standard deviation of the measure under the hypothesis.
+    stands_for_chance : bool
+        Whether the result shows the observed chance instead, if the engine finds it.
+    notes : tuple of str
+        What a reader must know to interpret it.
+    dof : int or None
+        The degrees of freedom that the result shows.
+    expected : numpy.ndarray or None
+        For a statistic of pooled cells, their expected counts.
+    formula : callable or None
+        A large-sample tail that is neither the chi-square law's nor the normal law's.
     """
+
+    label: str
+    ordering: Ordering
+    value: Callable[[Any], Any] = lambda measure: measure
+    chi_square: Callable[[Any], Any] | None = None
+    sd: float | None = None
+    stands_for_chance: bool = False
+    notes: tuple[str, ...] = ()
+    name: str = ""
+    dof: int | None = None
+    expected: np.ndarray | None = None
+    formula: Callable[[], Tail] | None = None
+
+    def measure(self, table: np.ndarray) -> float:
+        return float(self.ordering.measure(table[None])[0])
+
+
+def run(null: Hypothesis, statistic: Statistic, options: Options, kind: type[R], **more: Any) -> R:
+    """Test `null`, and return a `kind` of result, which is given any `more` fields."""
     method, measure = options.method, statistic.measure(null.observed)
     label, value = statistic.label, float(statistic.value(measure))
     if null.dof == 0:
         method, tail = "exact", Tail(1.0, 0.0, chance=1.0).noting(null.nothing_to_test)
     elif method == "asymptotic":
-        tail = asymptotic() if asymptotic else _large_sample(null, statistic, measure)
+        tail = _large_sample(null, statistic, measure)
     elif method == "moments":
         tail = _type_three(null, statistic, value)
     else:
         method, tail = _exact_or_simulated(null, statistic, options)
-        has_law = not asymptotic and (statistic.sd is not None or statistic.chi_square)
+        has_law = statistic.sd is not None or statistic.chi_square is not None
         if tail.is_bound and has_law and options.method != "monte_carlo":
             rough = _large_sample(null, statistic, measure)
             figures = in_figures(rough.pvalue, rough.log10)
@@ -65,10 +99,10 @@ def run(
         statistic_name=label,
         statistic=value,
         method=method,
-        dof=(statistic.dof or null.dof) if statistic.chi_square else None,
+        dof=statistic.dof,
         alternative=None if statistic.sd is None else ALTERNATIVES[statistic.ordering.sides],
         notes=(*null.notes, *statistic.notes, *tail.notes),
-        **fields,
+        **more,
     )
 
 
@@ -93,35 +127,38 @@ def small_counts(expected: np.ndarray) -> str | None:
 def _exact_or_simulated(
     null: Hypothesis, statistic: Statistic, options: Options
 ) -> tuple[str, Tail]:
-    problem = null.reference, null.observed, statistic.ordering
+    question = Question(null.reference, null.observed, statistic.ordering)
+    may_tilt = options.method == "auto" and can_tilt(question)
     exact = None
     if options.method != "monte_carlo":
         try:
             with budget(options, ADVICE) as work:
-                exact = exact_tail(*problem, work)
+                exact = exact_tail(question, work)
         except BudgetError:
             if options.method == "exact":
                 raise
     # An exact tail that has underflowed is only a bound, which an estimate may improve on.
-    if exact and not (exact.is_bound and options.method == "auto" and can_tilt(*problem)):
+    if exact and not (exact.is_bound and may_tilt):
         return "exact", exact
     with progress_bar("Monte Carlo", options.progress) as report:
         rng, work = generator(options.rng), Work(report=report)
-        tail = simulated_tail(*problem, options.n_resamples, rng, work)
-        if options.method == "auto" and can_tilt(*problem):
-            tail = far_tail(*problem, tail, rng, work)
+        tail = simulated_tail(question, options.n_resamples, rng, work)
+        if may_tilt:
+            tail = far_tail(question, tail, rng, work)
     return ("exact", exact) if exact and tail.is_bound else ("monte_carlo", tail)
 
 
 def _large_sample(null: Hypothesis, statistic: Statistic, measure: float) -> Tail:
     from scipy.special import chdtrc, log_ndtr, ndtr
 
+    if statistic.formula:
+        return statistic.formula()
     if statistic.sd is not None:
         z, sides = measure / statistic.sd, statistic.ordering.sides
         z = abs(z) if len(sides) == 2 else sides[0] * z
         tail = Tail(len(sides) * ndtr(-z), log=np.log(len(sides)) + log_ndtr(-z))
-    elif statistic.chi_square:
-        value, dof = max(statistic.chi_square(measure), 0.0), statistic.dof or null.dof
+    elif statistic.chi_square and statistic.dof:
+        value, dof = max(statistic.chi_square(measure), 0.0), statistic.dof
         p = chdtrc(dof, value)
         tail = Tail(p, log=log_gamma_tail(dof / 2, value / 2) if p < SMALLEST else None)
     else:

@@ -1,33 +1,32 @@
-"""The statistics that order a reference set. Each is one function, listed in `STATISTICS`."""
+"""The statistics by name, and those that suit any table. `two_way.py` defines the others."""
 
 from __future__ import annotations
 
 import math
 import numbers
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, Literal, get_args
 
 import numpy as np
 
-from ..engines.ordering import Cells, Ordering, deviation
+from ..engines.ordering import Cells, Ordering, squared
 from ..engines.poisson import half_deviance, neg_log_pmf
-from ..engines.tail import TIE
 from ..errors import OptionError, check_choice
 from .hypothesis import Hypothesis
-from .labelled import Scores, order_note, read_scores
+from .labelled import Scores
 from .options import SIDES, Alternative
 from .result import PROBABILITY
+from .runner import Statistic
+from .two_way import (
+    gamma,
+    goodman_kruskal_lambda,
+    goodman_kruskal_tau,
+    kendall_tau_b,
+    linear_by_linear,
+)
 
-__all__ = [
-    "CELLWISE",
-    "STATISTICS",
-    "Statistic",
-    "check_statistic",
-    "concordance",
-    "make_statistic",
-    "trend_ordering",
-]
+__all__ = ["CELLWISE", "STATISTICS", "check_statistic", "make_statistic"]
 
 # The names for any table, and those for a two-way one. In place of a name, a user may give a
 # function of an array of counts.
@@ -38,55 +37,12 @@ TwoWay = Literal[
 Function = Callable[[np.ndarray], float]
 
 
-@dataclass(frozen=True)
-class Statistic:
-    """A statistic on one reference set.
-
-    Attributes
-    ----------
-    label, name : str
-        As results print it, and as users ask for it.
-    ordering : Ordering
-        Ranks the tables, by a measure chosen to lose no digits.
-    value : callable
-        From that measure to the statistic as users know it.
-    chi_square : callable or None
-        From the measure to a number whose law tends to the chi-square.
-    sd : float or None
-        For a signed statistic, the standard deviation of the measure under the hypothesis.
-    stands_for_chance : bool
-        Whether the result shows the observed chance instead, if the engine finds it.
-    notes : tuple of str
-        What a reader must know to interpret it.
-    dof, expected
-        For a statistic of pooled cells: its degrees of freedom, and their expected counts.
-    """
-
-    label: str
-    ordering: Ordering
-    value: Callable[[Any], Any] = lambda measure: measure
-    chi_square: Callable[[Any], Any] | None = None
-    sd: float | None = None
-    stands_for_chance: bool = False
-    notes: tuple[str, ...] = ()
-    name: str = ""
-    dof: int | None = None
-    expected: np.ndarray | None = None
-
-    def measure(self, table: np.ndarray) -> float:
-        return float(self.ordering.measure(table[None])[0])
-
-
 def _summed(label: str, cells: Cells) -> Statistic:
     return Statistic(label, Ordering(cells), chi_square=lambda measure: measure)
 
 
 # Cell terms are written to be small near x = e, so that their sum loses no digits. They differ from
 # the textbook's by multiples of x - e, which sum to 0.
-
-
-def _squared(x: np.ndarray, e: np.ndarray) -> np.ndarray:
-    return (x - e) ** 2 / e
 
 
 def probability(null: Hypothesis) -> Statistic:
@@ -106,7 +62,7 @@ def probability(null: Hypothesis) -> Statistic:
 
 
 def pearson(null: Hypothesis) -> Statistic:
-    return _summed("X2", Cells(_squared, null.expected))
+    return _summed("X2", Cells(squared, null.expected))
 
 
 def likelihood_ratio(null: Hypothesis) -> Statistic:
@@ -137,109 +93,6 @@ def zelterman(null: Hypothesis) -> Statistic:
     size = null.expected.size  # the mean of sum(x / e)
     cells = Cells(lambda x, e: ((x - e) ** 2 - x) / e, null.expected)
     return Statistic("Zelterman D2", Ordering(cells, scale=size), chi_square=lambda d: d + size)
-
-
-def _margins(null: Hypothesis) -> tuple[list[int], list[int], int]:
-    counts = null.observed
-    return counts.sum(axis=1).tolist(), counts.sum(axis=0).tolist(), int(counts.sum())
-
-
-def _ratio(top: Any, bottom: float) -> Any:
-    """NaN where a table with a single row or column leaves a measure undefined."""
-    return top / bottom if bottom else top * math.nan
-
-
-def goodman_kruskal_tau(null: Hypothesis) -> Statistic:
-    """Goodman and Kruskal (1954), as are lambda and gamma."""
-    rows, columns, n = _margins(null)
-    spread = (n * n - sum(c * c for c in columns)) / n
-    cells = Cells(_squared, null.expected, np.tile(np.array(columns) / n, (len(rows), 1)))
-    return Statistic(
-        "Goodman-Kruskal tau",
-        Ordering(cells, scale=min(columns) / n),
-        lambda s: _ratio(s, spread),
-        lambda s: (n - 1) * (len(columns) - 1) * _ratio(s, spread),
-    )
-
-
-def goodman_kruskal_lambda(null: Hypothesis) -> Statistic:
-    _, columns, n = _margins(null)
-    ordering = Ordering(lambda x: x.max(axis=2).sum(axis=1) - max(columns), scale=0)
-    return Statistic("Goodman-Kruskal lambda", ordering, lambda s: _ratio(s, n - max(columns)))
-
-
-def concordance(tables: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The numbers of concordant and of discordant pairs in each table."""
-    if tables[0].sum() > 4e9:  # past 64 bits
-        tables = tables.astype(object if tables[0].size < 100 else float)
-    above = tables.cumsum(axis=1) - tables
-    across = above.cumsum(axis=2)
-    left, right = across - above, across[:, :, -1:] - across
-    return (tables * left).sum(axis=(1, 2)), (tables * right).sum(axis=(1, 2))
-
-
-def _excess(tables: np.ndarray) -> np.ndarray:
-    return np.subtract(*concordance(tables)).astype(float)
-
-
-def _untied(totals: list[int], k: int) -> int:
-    """The ordered sets of `k` subjects that do not all share a level."""
-    return math.perm(sum(totals), k) - sum(math.perm(x, k) for x in totals)
-
-
-def kendall_tau_b(null: Hypothesis) -> Statistic:
-    rows, columns, n = _margins(null)
-    pairs, triples = (_untied(rows, k) * _untied(columns, k) for k in (2, 3))
-    variance = pairs / (2 * max(1, math.perm(n, 2))) + triples / (9 * max(1, math.perm(n, 3)))
-    return Statistic(
-        "Kendall tau-b",
-        Ordering(_excess, (1, -1), pairs=True, steps=2 * null.expected.size),
-        lambda s: _ratio(2 * s, math.sqrt(pairs)),
-        sd=math.sqrt(variance),
-        notes=(order_note(null.table),),
-    )
-
-
-def gamma(null: Hypothesis) -> Statistic:
-    def measure(tables: np.ndarray) -> np.ndarray:
-        concordant, discordant = concordance(tables)
-        untied = (concordant + discordant).astype(float)
-        return (concordant - discordant).astype(float) / np.where(untied > 0, untied, np.nan)
-
-    # C + D settles at its value for the expected table.
-    sd = _ratio(kendall_tau_b(null).sd, float(np.sum(concordance(null.expected[None]))))
-    ordering = Ordering(measure, (1, -1), scale=0, steps=2 * null.expected.size)
-    return Statistic("gamma", ordering, sd=sd, notes=(order_note(null.table),))
-
-
-def trend_ordering(expected: np.ndarray, factor: np.ndarray, sd: float, error: float) -> Ordering:
-    """By the sum of ``factor * (count - expected)``, on both sides; `sd` is that sum's.
-
-    Ties survive the rounding of the expected counts, and scores that are `error` sds out.
-    """
-    scale = sd + 1e-3 * float(abs(factor * expected).sum()) + sd * min(error, 1e-4) / TIE
-    return Ordering(Cells(deviation, expected, factor), (1, -1), scale)
-
-
-def linear_by_linear(null: Hypothesis, scores: Scores | None = None) -> Statistic:
-    rows, columns, n = _margins(null)
-    axes = read_scores(scores, null.given)
-    centred, mean, sd, error = [], float(n), n / math.sqrt(max(1, n - 1)), 0.0
-    for axis, totals in zip(axes, (rows, columns), strict=True):
-        centre = axis.offsets @ totals / n
-        centred.append(axis.offsets - centre)
-        spread = math.sqrt(centred[-1] ** 2 @ totals / n)
-        mean *= axis.origin + centre
-        sd *= spread
-        error += axis.error / spread if spread else 0.0
-
-    def value(measure: Any) -> Any:
-        with np.errstate(over="ignore"):
-            return np.ldexp(measure + mean, sum(axis.exponent for axis in axes))
-
-    ordering = trend_ordering(null.expected, np.outer(*centred), sd, 50 * error)
-    notes = (order_note(null.table, axes),)
-    return Statistic("linear-by-linear", ordering, value, sd=sd, notes=notes)
 
 
 def _first_cell(null: Hypothesis) -> Statistic:
@@ -328,4 +181,5 @@ def make_statistic(
             )
         chosen = replace(chosen, ordering=replace(chosen.ordering, sides=SIDES[alternative]))
     ordering = replace(chosen.ordering, scale=chosen.ordering.scale * null.reference.rounding)
-    return replace(chosen, ordering=ordering, name=statistic)
+    dof = null.dof if chosen.chi_square else None
+    return replace(chosen, ordering=ordering, name=statistic, dof=dof)

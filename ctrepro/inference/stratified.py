@@ -18,8 +18,9 @@ from .hypothesis import Hypothesis
 from .labelled import AxisScores, Scores, order_note, read_scores
 from .options import SIDES, Alternative, Method, Options, Seed
 from .result import Result
-from .runner import run
-from .statistics import Statistic, check_statistic, trend_ordering
+from .runner import Statistic, run
+from .statistics import check_statistic
+from .two_way import trend
 
 __all__ = ["Factors", "Layers", "axes_of", "stratified_test"]
 
@@ -217,16 +218,10 @@ def _general(strata: Strata) -> Statistic:
 def _linear(
     strata: Strata, pooled: Table, axes: list[AxisScores], sides: tuple[int, ...]
 ) -> Statistic:
-    centred, squares = [], []
-    for axis, totals in zip(axes, (strata.rows, strata.columns), strict=True):
-        offsets = axis.offsets - axis.offsets[totals.argmax(axis=1), None]
-        centred.append(offsets - ((totals * offsets).sum(axis=1) / strata.sizes)[:, None])
-        squares.append((totals * centred[-1] ** 2).sum(axis=1))
-    if not (sd := math.sqrt((squares[0] * squares[1] / (strata.sizes - 1)).sum())):
+    ordering, sd = trend(axes, strata.rows, strata.columns, strata.expected)
+    if sd == 0:
         raise OptionError("in no stratum do both scores vary, so no trend can be measured")
-    factor = (centred[0][:, :, None] * centred[1][:, None, :])[strata.used]
-    error = 100 * sum(axis.error for axis in axes)
-    ordering = replace(trend_ordering(strata.expected, factor, sd, error), sides=sides)
+    ordering = replace(ordering, sides=sides)
     if pooled.shape == (2, 2):
         slope = float(np.diff(axes[0].offsets)[0] * np.diff(axes[1].offsets)[0])
         gap = Pooled(strata, lambda change: slope * (change + strata.excess)[:, 0, 0], signed=True)

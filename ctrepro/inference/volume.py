@@ -20,8 +20,7 @@ from ..table import Table, TableLike
 from .hypothesis import Hypothesis
 from .options import Method, Options, Seed
 from .result import Result
-from .runner import budget, run
-from .statistics import Statistic
+from .runner import Statistic, budget, run
 
 __all__ = ["approximate_log_count", "count_tables", "volume_test"]
 
@@ -89,8 +88,8 @@ def volume_test(
     flat = "With a single row or column, X2 is always 0."
     null = Hypothesis(title, table, table, reference, cells, dropped, nothing_to_test=flat)
     nearness = Ordering(chi_square, (-1,), scale=0, convex=False, steps=4 * cells.size)
-    statistic = Statistic("X2", nearness, chi_square=lambda x2: x2)
-    return run(null, statistic, options, Result, asymptotic=partial(_ratio_of_volumes, reference))
+    formula = partial(_ratio_of_volumes, reference)
+    return run(null, Statistic("X2", nearness, dof=null.dof, formula=formula), options, Result)
 
 
 def count_tables(

@@ -6,7 +6,7 @@ import pytest
 
 from ctrepro.engines import choice
 from ctrepro.engines.fibre import Fibre, Model
-from ctrepro.engines.ordering import Cells, Ordering, deviation
+from ctrepro.engines.ordering import Cells, Ordering, Question, deviation
 from ctrepro.engines.reference import Margins, Multinomial, Reference
 from ctrepro.engines.work import Work
 
@@ -14,11 +14,16 @@ SIDES = {(1,): lambda x: x, (-1,): lambda x: -x, (1, -1): abs}
 
 
 class Bare(Reference):
-    """The same tables as another set, with none of its short cuts."""
+    """The tables with the one-way margins of `table`, with none of the short cuts of `Margins`."""
 
-    def __init__(self, other):
-        self.expected, self.total, self.dof = other.expected, other.total, other.dof
-        self.constraints = other.constraints
+    def __init__(self, table):
+        full = Margins.of(table)
+        self.expected, self.total, self.dof = full.expected.ravel(), full.total, full.dof
+        self.shape = table.shape
+
+    def constraints(self):
+        levels = np.indices(self.shape).reshape(len(self.shape), -1)
+        return np.array([axis == k for axis in levels for k in set(axis)], dtype=int)
 
 
 def sets(rng):
@@ -27,7 +32,7 @@ def sets(rng):
         table = oracles.random_table(rng, shape, n)
         law = oracles.conditional_law(table, oracles.one_way_margins)
         yield Margins.of(table), table, law
-        yield Bare(Margins.of(table)), table, law
+        yield Bare(table), table.ravel(), law
     shares = [0.125, 0.25, 0.125, 0.5]
     yield (
         Multinomial(8, 8 * np.array(shares)),
@@ -62,14 +67,16 @@ def test_factors_and_sides_reach_every_exact_engine(monkeypatch, form, sides, sm
             return round(SIDES[sides](factor.ravel() @ term(np.array(x), e.ravel())), 8)
 
         ordering = Ordering(measure, sides, scale=100, convex=form != "squares" or sides != (-1,))
-        tail = choice.exact_tail(reference, observed, ordering, Work())
+        tail = choice.exact_tail(Question(reference, observed, ordering), Work())
         assert tail.pvalues() == pytest.approx(oracles.tails(law, score, observed), rel=1e-10)
 
 
 def test_a_set_without_a_sampler_is_simulated_by_a_chain():
     table = np.array([[6, 4, 2], [4, 4, 4], [1, 4, 6]])
-    ordering = Ordering(lambda stack: stack[:, 0, 0] - stack[:, 2, 0], (-1,))
-    exact = choice.exact_tail(Margins.of(table), table, ordering, Work())
+    ordering = Ordering(lambda stack: stack.reshape(-1, 9) @ [1, 0, 0, 0, 0, 0, -1, 0, 0], (-1,))
+    exact = choice.exact_tail(Question(Margins.of(table), table, ordering), Work())
     rng = np.random.default_rng(0)
-    drawn = choice.simulated_tail(Bare(Margins.of(table)), table, ordering, 20_000, rng, Work())
+    drawn = choice.simulated_tail(
+        Question(Bare(table), table.ravel(), ordering), 20_000, rng, Work()
+    )
     assert abs(drawn.pvalue - exact.pvalue) < 4 * drawn.standard_error < 0.02

@@ -5,7 +5,8 @@ import oracles
 import pytest
 from scipy import stats
 
-from ctrepro.engines.reference import Margins, hypergeometric
+from ctrepro.engines.draws import hypergeometric
+from ctrepro.engines.reference import Margins
 
 
 @pytest.mark.parametrize("shape", [(3, 3), (2, 2, 3)])

@@ -11,7 +11,7 @@ from itertools import combinations
 import numpy as np
 from scipy import sparse
 
-from ..reference import cross
+from ..draws import cross
 
 __all__ = ["Effect", "Model", "subsets"]
 

@@ -18,7 +18,7 @@ from scipy.special import logsumexp
 
 from ..compositions import ranges
 from ..listing import SORT_STEPS
-from ..ordering import Cells, Ordering
+from ..ordering import Cells, Question
 from ..poisson import neg_log_pmf, reach
 from ..tail import Tail, Threshold
 from ..work import Work, too_large
@@ -50,23 +50,20 @@ class Sums(NamedTuple):
 Bounds = tuple[np.ndarray, np.ndarray]  # the least and the greatest cost from each node to an end
 
 
-def network_tail(
-    matrix: np.ndarray, observed: np.ndarray, expected: np.ndarray, ordering: Ordering, work: Work
-) -> Tail:
+def network_tail(matrix: np.ndarray, question: Question, work: Work) -> Tail:
     """The tail over the tables x with ``matrix @ x`` as observed, and the observed one's chance."""
-    layers = list(_layers(matrix, observed, expected, ordering, work))
-    log_mass = _weigh(layers)
-    at, tail = ordering.threshold(observed), Tail(0.0, 0.0)
-    for side in ordering.sides:
+    layers = list(_layers(matrix, question, work))
+    log_mass, tail = _weigh(layers), Tail(0.0, 0.0)
+    for side in question.ordering.sides:
         signed = layers if side > 0 else [edges._replace(cost=-edges.cost) for edges in layers]
-        tail += _meet(signed, at, work)
-    return replace(tail, chance=math.exp(-neg_log_pmf(observed, expected).sum() - log_mass))
+        tail += _meet(signed, question.threshold, work)
+    log_weight = -neg_log_pmf(question.observed, question.reference.expected).sum()
+    return replace(tail, chance=math.exp(log_weight - log_mass))
 
 
-def _layers(
-    matrix: np.ndarray, observed: np.ndarray, expected: np.ndarray, ordering: Ordering, work: Work
-) -> Iterator[Edges]:
+def _layers(matrix: np.ndarray, question: Question, work: Work) -> Iterator[Edges]:
     """A layer for each free cell and the cells it forces. `chance` is still a log weight."""
+    observed, expected, ordering = question.observed, question.reference.expected, question.ordering
     size, cells = len(observed), ordering.measure
     work.spend(matrix.size * size / 10)
     forcing = forcing_rows(matrix)

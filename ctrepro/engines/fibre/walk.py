@@ -17,15 +17,17 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
+from ...errors import BudgetError
 from ..compiled import compiled
-from ..ordering import Ordering
+from ..draws import side_by_side
+from ..ordering import Question
 from ..reference import Reference
 from ..tail import UNRELIABLE, Tail, Threshold
-from ..work import Work, threads
+from ..work import Work
 from .lattice import inner_products, moves
 from .swaps import Layout, layout, trips
 
-__all__ = ["MAX_CELLS", "walk_tail"]
+__all__ = ["walk_tail"]
 
 MAX_CELLS = 3000
 CHAINS = 32  # independent, so that their spread gives an honest standard error
@@ -34,27 +36,25 @@ SPARSE = 2  # an expected count below this makes a fibre sparse
 PATIENCE = 3000  # the steps of the longest trip
 
 
-def walk_tail(
-    reference: Reference,
-    observed: np.ndarray,
-    ordering: Ordering,
-    n_resamples: int,
-    rng: np.random.Generator,
-    work: Work,
-) -> Tail:
-    """The estimated tail, or one marked as unreliable. Tables are held as rows of cells."""
+def walk_tail(question: Question, n_resamples: int, rng: np.random.Generator, work: Work) -> Tail:
+    """The estimated tail, or one marked as unreliable."""
+    observed = question.observed
+    if observed.size > MAX_CELLS:
+        raise BudgetError(
+            f'the Markov chain takes at most {MAX_CELLS} cells; use method="asymptotic"'
+        )
     each = max(50, math.ceil(n_resamples / CHAINS))
     warm_up = max(100, each // 5)
     work.start(warm_up + each)
-    chains = _Chains(reference, observed, rng, work)
+    chains = _Chains(question.reference, observed, rng, work)
     for _ in range(10):
         chains.advance(warm_up // 10, tune=True)
     parts, frozen = [], chains.free & (chains.expected > 0.1)
     for draws in np.diff(np.linspace(0, each, ROUNDS + 1).astype(int)):
         tables = chains.advance(draws).reshape(-1, len(observed))
         frozen &= (tables == observed).all(axis=0)
-        parts.append(ordering.score(tables).reshape(CHAINS, draws))
-    tail, agree = _summary(np.hstack(parts), ordering.threshold(observed))
+        parts.append(question.ordering.score(tables).reshape(CHAINS, draws))
+    tail, agree = _summary(np.hstack(parts), question.threshold)
     # Chains that began together agree even if all are shut in, which shows in a cell never moved.
     if agree and (chains.apart >= CHAINS / 2 or not frozen.any()):
         return tail
@@ -81,7 +81,7 @@ class _Chains:
     def __init__(
         self, reference: Reference, observed: np.ndarray, rng: np.random.Generator, work: Work
     ) -> None:
-        matrix, expected = reference.constraints(), reference.expected.ravel()
+        matrix, expected = reference.constraints(), reference.expected
         basis = moves(matrix, expected)
         steps = sparse.csr_array(_with_neighbours(basis, expected))
         widths = np.maximum(1.0, 4 / np.sqrt(steps.power(2) @ (1 / expected)))
@@ -120,11 +120,8 @@ class _Chains:
         tables = np.empty((CHAINS, draws, len(self.expected)), dtype=np.int64)
         penalties = np.log(self.negative_weight * np.minimum(self.expected, 1))
         run = partial(_run, *self.moving, penalties, self.layout, self.penalty, self.stays)
-        shares = []
-        with threads() as pool:
-            for share in pool.map(run, self.states, tables, self.rngs):
-                shares.append(share)
-                self.work.advance(draws / CHAINS)
+        each = draws / CHAINS
+        shares = side_by_side(run, self.states, tables, self.rngs, work=self.work, each=each)
         if tune:  # so that half the lattice moves end inside, and the trips take their set time
             inside, trip_steps = np.mean(shares, axis=0)
             self.negative_weight = min(0.5, self.negative_weight * np.clip(2 * inside, 0.3, 2))
