@@ -9,8 +9,7 @@ import numpy as np
 from ..errors import OptionError, TableError
 from ..table import Table
 from .hypothesis import Hypothesis, independence
-from .labelled import by_label
-from .symmetry import matching_columns
+from .labelled import by_label, matched
 
 if TYPE_CHECKING:
     from ..engines.fibre import Fibre
@@ -50,7 +49,7 @@ def read_impossible(given: Any, table: Table) -> np.ndarray | None:
 
 def diagonal(table: Table) -> np.ndarray:
     """The cells whose row and column have the same label, wherever they stand."""
-    if table.ndim != 2 or (columns := matching_columns(table)) is None:
+    if table.ndim != 2 or (columns := matched(*table.levels)) is None:
         raise OptionError("a diagonal needs two factors, with the same labels on rows and columns")
     mask = np.zeros(table.shape, dtype=bool)
     mask[range(len(columns)), columns] = True

@@ -13,11 +13,30 @@ from numpy.typing import ArrayLike
 from ..errors import OptionError
 from ..table import Table, occupied_levels
 
-__all__ = ["AxisScores", "Scores", "Shares", "by_label", "order_note", "read_scores", "read_shares"]
+__all__ = [
+    "AxisScores",
+    "Scores",
+    "Shares",
+    "by_label",
+    "matched",
+    "order_note",
+    "read_scores",
+    "read_shares",
+]
 
 PerLevel = ArrayLike | Sequence[Fraction] | Mapping[Any, float]  # a Series counts as a mapping
 Shares = PerLevel | str
 Scores = Sequence[PerLevel | None] | Mapping[str, PerLevel | None]
+
+
+def matched(labels: Sequence[Hashable], others: Sequence[Hashable]) -> list[int] | None:
+    """Where each label stands among the others; None unless they pair off."""
+    if set(labels) != set(others):  # a header or a JSON key holds a number as text
+        labels, others = list(map(str, labels)), list(map(str, others))
+    places = {label: place for place, label in enumerate(others)}
+    if set(labels) != set(places) or not len(labels) == len(others) == len(places):
+        return None
+    return [places[label] for label in labels]
 
 
 def by_label(given: Any, labels: tuple[Hashable, ...], option: str) -> Any:
@@ -25,9 +44,11 @@ def by_label(given: Any, labels: tuple[Hashable, ...], option: str) -> Any:
     if not hasattr(given, "keys"):
         return given
     keys = list(given.keys())
-    if len(keys) == len(labels) and set(keys) == set(labels):
-        return [given[label] for label in labels]
-    if keys == list(range(len(labels))) or labels == tuple(range(1, len(keys) + 1)):
+    bare_keys = keys == list(range(len(labels)))  # the default index of a Series
+    places = None if bare_keys and set(keys) != set(labels) else matched(labels, keys)
+    if places is not None:
+        return [given[keys[place]] for place in places]
+    if bare_keys or labels == tuple(range(1, len(keys) + 1)):
         return [given[key] for key in keys]  # one side has no labels of its own
     raise OptionError(f"{option} is labelled {keys}, but the table's levels are {list(labels)}")
 

@@ -9,6 +9,7 @@ from ..errors import TableError
 from ..reading import as_table
 from ..table import Table, TableLike, check_not_empty
 from .hypothesis import Hypothesis
+from .labelled import matched
 from .options import Method, Options, Seed
 from .result import Result
 from .runner import run
@@ -64,12 +65,7 @@ def symmetry_test(
 
 def matching_columns(table: Table) -> list[int] | None:
     """For each row of a two-way table, the column with its label; None unless all match."""
-    rows, columns = table.levels
-    if set(rows) != set(columns):  # a header may hold as text what the rows hold as numbers
-        rows, columns = (tuple(map(str, labels)) for labels in table.levels)
-    if set(rows) != set(columns) or not len(set(rows)) == len(rows) == len(columns):
-        return None
-    return [columns.index(label) for label in rows]
+    return matched(*table.levels)
 
 
 def symmetry(table: Table) -> Hypothesis:

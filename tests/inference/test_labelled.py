@@ -34,6 +34,23 @@ def test_scores_are_matched_by_label(scores):
     assert trend(DOSES, scores).pvalue == pytest.approx(0.01344, abs=5e-6)
 
 
+@pytest.mark.parametrize("labels", [(1, 2, 3), (10, 20, 30)])
+@pytest.mark.parametrize("in_table, in_option", [(int, str), (str, int)])
+def test_a_number_and_its_text_are_one_label(labels, in_table, in_option):
+    levels, keys = list(map(in_table, labels)), [in_option(labels[k]) for k in (2, 0, 1)]
+    doses = ct.Table(DOSES.counts, levels=[levels, ["no", "yes"]])
+    assert trend(doses, (dict(zip(keys, [3, 1, 2])), None)).pvalue == trend(DOSES, None).pvalue
+
+    fit = ct.goodness_of_fit_test(ct.Table([2, 3, 15], levels=[levels]), dict(zip(keys, [7, 1, 2])))
+    assert fit.pvalue == ct.goodness_of_fit_test([2, 3, 15], [1, 2, 7]).pvalue
+
+    counts = ct.Table([[0, 0, 3, 1], [2, 0, 0, 4], [0, 5, 0, 2]], levels=[levels, "abcd"])
+    mask = np.eye(3, 4, dtype=bool)
+    frame = pd.DataFrame(mask[[2, 0, 1]], keys, list("abcd"))
+    by_label, by_place = (ct.independence_test(counts, impossible=x) for x in (frame, mask))
+    assert by_label == by_place
+
+
 @pytest.mark.parametrize(
     "scores, words",
     [
