@@ -66,10 +66,10 @@ def _by_labels(frame: Any, table: Table) -> np.ndarray:
     ]
     if len(axes) != table.ndim or any(axis.has_duplicates for axis in frame.axes):
         raise OptionError(f"impossible must label each cell once, by {', '.join(table.factors)}")
-    for axis in list(axes):  # one that is named for a factor goes to that factor's place
-        if axis.name in table.factors:
-            here, there = [x is axis for x in axes].index(True), table.axis(axis.name)
-            axes[here], axes[there] = axes[there], axes[here]
+    # One that is named for a factor goes to that factor's place. The others keep their order.
+    named = {axis.name: axis for axis in axes if axis.name in table.factors}
+    others = [axis for axis in axes if named.get(axis.name) is not axis]
+    axes = [named[factor] if factor in named else others.pop(0) for factor in table.factors]
     index = []
     for axis, factor, levels in zip(axes, table.factors, table.levels, strict=True):
         codes, labels = axis.factorize()
@@ -98,7 +98,8 @@ def fit_and_residuals(null: Hypothesis) -> tuple[np.ndarray, np.ndarray]:
     """The expected counts and adjusted residuals in the table's shape; 0 in the cells left out."""
     sums = null.reference.constraints() * np.sqrt(null.expected)
     rank = len(null.expected) - null.dof
-    free = 1 - (np.linalg.svd(sums, full_matrices=False)[2][:rank] ** 2).sum(axis=0)  # 1 - leverage
+    basis = np.linalg.svd(sums, full_matrices=False).Vh[:rank]
+    free = 1 - (basis**2).sum(axis=0)  # 1 - leverage
     expected, z = np.zeros((2, *null.given.shape))
     expected.flat[null.cells] = null.expected
     variance = np.where(free > 1e-12, free * null.expected, np.inf)

@@ -51,6 +51,16 @@ def test_a_number_and_its_text_are_one_label(labels, in_table, in_option):
     assert by_label == by_place
 
 
+def test_unnamed_levels_of_a_mask_keep_their_order_beside_a_named_one():
+    counts = np.array([[[3, 0], [0, 2]], [[1, 4], [5, 1]]])
+    mask = np.zeros(counts.shape, dtype=bool)
+    mask[0, 0, 1] = True
+    index = pd.MultiIndex.from_product([[1, 2]] * 3, names=[None, None, "A"])
+    marks = pd.Series(np.moveaxis(mask, 0, 2).ravel(), index)
+    by_label, by_place = (ct.independence_test(counts, impossible=x) for x in (marks, mask))
+    assert by_label == by_place
+
+
 @pytest.mark.parametrize(
     "scores, words",
     [
