@@ -69,7 +69,7 @@ class FirstCells:
     def tail(self, ordering: Ordering, one_sided: bool, work: Work) -> Tail:
         """The exact tail. `ordering` scores changes to the pooled table, and is convex in them."""
         work.expect(TERM_STEPS * self.terms)
-        at = ordering.threshold(0 * MOVE)
+        at = ordering.threshold(np.zeros_like(MOVE))
 
         @cache
         def score(step: int) -> float:
@@ -93,20 +93,22 @@ class FirstCells:
         from scipy.optimize import brentq
         from scipy.special import softmax
 
-        tilt, t, chances, _ = self.near(0)
-        logs, far = np.log(chances), min(150, 40 / math.sqrt(t.astype(float) ** 2 @ chances))
+        tilt, steps, chances, _ = self.near(0)
+        logs, far = np.log(chances), min(150, 40 / math.sqrt(steps.astype(float) ** 2 @ chances))
 
         def solve(function: np.ndarray, target: float) -> float:
+            """The odds ratio under which this function of the step has that mean."""
+
             def gap(more: float) -> float:
-                return float(softmax(logs + more * t) @ function - target)
+                return float(softmax(logs + more * steps) @ function - target)
 
             return math.exp(tilt + brentq(gap, -far, far, xtol=1e-13))
 
         if self.first == 0:  # no tables with these margins have a smaller sum
-            return 0.0, 0.0, solve(t <= 0, alpha / 2)
+            return 0.0, 0.0, solve(steps <= 0, alpha / 2)
         if self.last == 0:
-            return math.inf, solve(t >= 0, alpha / 2), math.inf
-        return solve(t, 0), solve(t >= 0, alpha / 2), solve(t <= 0, alpha / 2)
+            return math.inf, solve(steps >= 0, alpha / 2), math.inf
+        return solve(steps, 0), solve(steps >= 0, alpha / 2), solve(steps <= 0, alpha / 2)
 
     def near(self, step: int) -> Window:
         """A window in which this step is among the likeliest."""
@@ -121,7 +123,7 @@ class FirstCells:
         """The log of the chance of this step and all beyond it."""
         if not self.first <= step <= self.last:
             return -math.inf
-        if (step - self.mean) * way <= -1:
+        if (step - self.mean) * way <= -1:  # it holds the mean: take the opposite tail from 1
             return math.log1p(-math.exp(self._log_tail(step - way, -way)))
         window = self.near(step)
         logs = window.log_null[(window.steps - step) * way >= 0]
@@ -135,6 +137,7 @@ class FirstCells:
         return 2 * ratio * b * c / (m + ratio * (b + c) + root)
 
     def _reach(self, fitted: np.ndarray) -> np.ndarray:
+        """How many steps from its fit each stratum is followed: over 12 standard deviations."""
         cells = self.lowest + np.multiply.outer(fitted, MOVE)
         return 12 * (1 / (cells + 0.5)).sum(axis=(1, 2)) ** -0.5 + 40
 
@@ -194,23 +197,26 @@ def _first_above(cut: float, score: Callable[[int], float], steps: range, guess:
     from scipy.optimize import brentq
 
     def gap(place: float) -> float:
-        return score(steps[round(place)]) - cut or -1e-300  # never 0: the root is at the jump
+        over = score(steps[round(place)]) - cut
+        return over if over != 0 else -1e-300  # never 0, so that the root is at the jump
 
-    low = high = min(guess, len(steps) - 1)
-    if low < 0:
+    if not steps:
         return steps.stop
+    low = high = min(guess, len(steps) - 1)
     while low > 0 and gap(low) > 0:
         low = max(0, low - 16 * (high - low) - 1)
     while high < len(steps) - 1 and gap(high) < 0:
         high = min(len(steps) - 1, high + 16 * (high - low) + 1)
-    if gap(low) > 0 or gap(high) < 0:
-        return steps.start if gap(low) > 0 else steps.stop
+    if gap(low) > 0:
+        return steps.start
+    if gap(high) < 0:
+        return steps.stop
     return steps[math.ceil(brentq(gap, low, high, xtol=0.2, maxiter=500))]
 
 
 def _added(one: Law, other: Law) -> Law:
     """The law of a sum, without the ends that are lost in rounding or too small to matter."""
-    x, y = one[1], other[1]
+    (least_x, x), (least_y, y) = one, other
     if len(x) * len(y) < 10**7:
         chances, floor = np.convolve(x, y), 1e-100
     else:
@@ -218,4 +224,4 @@ def _added(one: Law, other: Law) -> Law:
 
         chances, floor = fftconvolve(x, y), 1e-14
     kept = np.flatnonzero(chances > floor * chances.max())
-    return one[0] + other[0] + int(kept[0]), chances[kept[0] : kept[-1] + 1]
+    return least_x + least_y + int(kept[0]), chances[kept[0] : kept[-1] + 1]

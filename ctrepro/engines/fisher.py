@@ -41,7 +41,7 @@ def fisher_tail(a: int, b: int, c: int, d: int, alternative: str) -> Tail | None
         slope = math.log((r + 1) * (s + 1) / max(1, p * q))
         terms = min(p, q, 9 * sd + 40, 40 / max(slope, 1e-12))
         if terms > MAX_TERMS:
-            return math.nan
+            return math.nan  # which spreads to the p-value, and fails the last check
         k = np.arange(float(terms))
         ratios = (p - k) * (q - k) / ((k + (r + 1)) * (k + (s + 1)))
         return math.exp(base - score(x)) * (1 + float(ratios.cumprod().sum()))
@@ -60,4 +60,4 @@ def fisher_tail(a: int, b: int, c: int, d: int, alternative: str) -> Tail | None
         tie = k < len(others) and score(x) <= at.high
         strict = beyond(a, way) + beyond(x if tie else x + way, -way)
         pvalue = strict + (2 * chance if tie else chance)
-    return Tail(pvalue, strict, chance=chance) if pvalue >= SMALLEST else None  # NaN fails too
+    return Tail(pvalue, strict, chance=chance) if pvalue >= SMALLEST else None

@@ -51,6 +51,7 @@ def sampled_level(
     if counts.size > MAX_CELLS:
         raise BudgetError(f'the sampler takes at most {MAX_CELLS:,} cells; use method="asymptotic"')
     observed = float(chi_square(counts[None])[0])
+    # Small values are extreme, so the score is -X2.
     at = Threshold.around(-observed, 1000 * (observed + 1e-6))  # running sums lose three digits
     most = draws or int(MOST_CELLS / counts.size)
     size = int(np.clip(most // (4 * LEAST_BATCHES), 100, 8192))
@@ -78,10 +79,10 @@ def sampled_level(
     if variance == np.inf:
         return Tail.from_draws(0, 0, size * len(wide))
     chosen = near if aimed < direct else wide
-    whole = _mean([b.everything for b in wide])[0]
-    log = _mean([b.inside for b in chosen])[0] - whole
+    whole = _log_mean([b.everything for b in wide])
+    log = _log_mean([b.inside for b in chosen]) - whole
     pvalue = math.exp(log)
-    strict = math.exp(_mean([b.strictly for b in chosen])[0] - whole)
+    strict = math.exp(_log_mean([b.strictly for b in chosen]) - whole)
     error = pvalue * math.sqrt(variance)
     if chosen is wide:
         error = max(error, 1 / (size * len(wide)))
@@ -95,29 +96,32 @@ def sampled_level(
 
 def _relative_variances(wide: list[Batch], near: list[Batch]) -> tuple[float, float, float]:
     """Of the share found from `wide` alone; of the count inside from `near`; of the whole count."""
-    whole_shares = _mean([b.everything for b in wide])[1]
-    direct, direct_shares = _mean([b.inside for b in wide])
-    aimed, aimed_shares = _mean([b.inside for b in near])
-    of_direct = _variance(direct_shares - whole_shares) if direct > -np.inf else np.inf
+    whole = _over_mean([b.everything for b in wide])
+    direct, aimed = _over_mean([b.inside for b in wide]), _over_mean([b.inside for b in near])
+    of_direct = _variance(direct - whole) if direct.any() else np.inf
     if sum(b.hits for b in wide) < 100:  # too few for their spread to be believed
         of_direct = max(of_direct, 1.0)
-    of_near = _variance(aimed_shares) if aimed > -np.inf else np.inf
-    return of_direct, of_near, _variance(whole_shares)
+    return of_direct, _variance(aimed) if aimed.any() else np.inf, _variance(whole)
 
 
-def _mean(logs: list[float]) -> tuple[float, np.ndarray]:
-    """The log of the mean, and each number as a multiple of it."""
-    mean = float(logsumexp(logs) - math.log(len(logs)))
-    return mean, np.exp(np.array(logs) - mean) if mean > -np.inf else np.zeros(len(logs))
+def _log_mean(logs: list[float] | np.ndarray) -> float:
+    return float(logsumexp(logs) - math.log(len(logs)))
+
+
+def _over_mean(logs: list[float]) -> np.ndarray:
+    """From their logs, each number as a multiple of their mean; or zeros, if all are 0."""
+    mean = _log_mean(logs)
+    return np.exp(np.array(logs) - mean) if mean > -np.inf else np.zeros(len(logs))
 
 
 def _variance(shares: np.ndarray) -> float:
+    """That of their mean."""
     return float(shares.var(ddof=1) / len(shares))
 
 
 def _summary(log_weights: np.ndarray, chi2: np.ndarray, at: Threshold) -> Batch:
     def log_count(mask: np.ndarray) -> float:
-        return logsumexp(np.where(mask, log_weights, -np.inf)) - math.log(len(chi2))
+        return _log_mean(np.where(mask, log_weights, -np.inf))
 
     possible, inside = np.isfinite(log_weights), -chi2 >= at.low
     hits = int((possible & inside).sum())
@@ -227,14 +231,16 @@ def _near(reference: Uniform, at: Threshold, size: int, rng: np.random.Generator
     """Aim at the ellipsoid. X2 is a sum of squares, one a free cell, which use up a budget."""
     counts, given = reference.counts, reference.given
     (height, width), n = counts.shape, reference.total
-    log_weights, margins = np.zeros(size), []
-    for axis, free in enumerate((given == "none", given != "both")):
-        totals = np.repeat(np.sort(counts.sum(axis=1 - axis))[:, None] * 1.0, size, axis=1)
-        if free:  # in proportion to the volume of their ellipsoid
-            totals, log = _margin(n, len(totals), (counts.shape[1 - axis] + 1) / 2, size, rng)
-            log_weights += log
-        margins.append(totals)
-    rows, columns = margins
+    log_weights = np.zeros(size)
+    rows, columns = (np.sort(counts.sum(axis=axis)).astype(float) for axis in (1, 0))
+    rows, columns = np.tile(rows[:, None], size), np.tile(columns[:, None], size)
+    # A free margin is drawn in proportion to the volume of its ellipsoid.
+    if given == "none":
+        rows, log = _margin(n, height, (width + 1) / 2, size, rng)
+        log_weights += log
+    if given != "both":
+        columns, log = _margin(n, width, (height + 1) / 2, size, rng)
+        log_weights += log
     left, chi2 = columns.copy(), np.zeros(size)
     budget = -at.low
     for i in range(height - 1):
@@ -245,7 +251,8 @@ def _near(reference: Uniform, at: Threshold, size: int, rng: np.random.Generator
             room -= left[j]
             even, share = rows[i] * left[j] / rest, columns[j] / onward[j]
             mean = even - drift * share
-            sd = np.sqrt(spread * share * onward[j + 1]) + 1e-6 * (spread * share == 0)
+            variance = spread * share * onward[j + 1]
+            sd = np.where(variance > 0, np.sqrt(variance), 1e-6)  # an empty level has none
             radius = np.sqrt(np.maximum(budget - chi2, 0)) * sd
             least, most = np.maximum(wanted - room, 0), np.minimum(wanted, left[j])
             low = np.maximum(least, np.ceil(mean - radius))

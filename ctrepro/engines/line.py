@@ -62,8 +62,8 @@ def line_tail(
         logs -= math.log(np.exp(logs).sum())
         tail, log = at.tail(scores, np.exp(logs)), np.logaddexp.reduce(logs[scores >= at.low])
         return replace(tail, chance=math.exp(logs[-line.first]), log=log)
-    while True:
-        grade = (scores >= at.low).astype(int) + (scores > at.high)
+    while True:  # look closer wherever the score passes the threshold, until the steps are adjacent
+        grade = (scores >= at.low).astype(int) + (scores > at.high)  # 0 below, 1 tied, 2 above
         gaps = np.flatnonzero((grade[1:] != grade[:-1]) & (t[1:] - t[:-1] > 1))
         if not gaps.size:
             break
@@ -71,12 +71,14 @@ def line_tail(
         scores = ordering.score(line.tables(t))
     # Each tail is what lies on either side of a run of steps. So is the whole, for an empty run.
     middle = round(line.centre)
-    ends = [(middle, 1), (middle - 1, -1)]
+    halves, ends = [(middle, 1), (middle - 1, -1)], []
     for run in (t[scores < at.low].tolist(), t[scores <= at.high].tolist()):
-        ends += [(run[0] - 1, -1), (run[-1] + 1, 1)] if run else ends[:2]
-    whole, pvalue, strict = np.reshape(line.masses(ends), (3, 2)).sum(axis=1)
+        ends.append([(run[0] - 1, -1), (run[-1] + 1, 1)] if run else halves)
+    with_ties, without = ends
+    masses = line.masses(halves + with_ties + without)
+    whole, pvalue, strict = np.reshape(masses, (3, 2)).sum(axis=1)
     chance = math.exp(line.log_weights(np.zeros(1))[0]) / whole
-    log = line.log_mass(ends[2:4]) - math.log(whole) if pvalue / whole < SMALLEST else None
+    log = line.log_mass(with_ties) - math.log(whole) if pvalue / whole < SMALLEST else None
     return Tail(pvalue / whole, strict / whole, chance=chance, log=log)
 
 
@@ -112,7 +114,7 @@ class _Line:
         # A tail that holds the centre is found as the whole less the opposite one.
         outward = [(t, way) if (t - self.centre) * way > -1 else (t - way, -way) for t, way in ends]
         rules = [self._rule(*end) for end in outward]
-        nodes, weights = (np.concatenate(part) for part in zip(*rules, strict=True))
+        nodes, weights = np.hstack(rules)
         terms = weights * np.exp(self.log_weights(nodes))
         owner = np.repeat(np.arange(len(rules)), [len(rule[0]) for rule in rules])
         sums = np.bincount(owner, terms, len(rules))

@@ -56,15 +56,15 @@ class Strata(Reference):
     def __init__(self, counts: np.ndarray) -> None:
         self.counts, self.total = counts, int(counts.sum())
         self.rows, self.columns = counts.sum(axis=2), counts.sum(axis=1)
-        self.sizes = self.rows.sum(axis=1)
         # In whole numbers, so that each gap from an expected count is rounded only once.
-        sizes = self.sizes.astype(object)[:, None, None]
+        sizes = self.rows.sum(axis=1).astype(object)[:, None, None]
         products = self.rows.astype(object)[:, :, None] * self.columns.astype(object)[:, None, :]
         self.used = products > 0
         self.expected = (products / sizes)[self.used].astype(float)
+        # The sum of the strata, less its mean.
         self.excess = np.apply_along_axis(math.fsum, 0, (counts * sizes - products) / sizes)
-        free = [(margin > 0).sum(axis=1) - 1 for margin in (self.rows, self.columns)]
-        self.dof = int(free[0] @ free[1])
+        heights, widths = (self.rows > 0).sum(axis=1), (self.columns > 0).sum(axis=1)
+        self.dof = int((heights - 1) @ (widths - 1))
 
     def constraints(self) -> np.ndarray:
         stratum, *levels = np.nonzero(self.used)

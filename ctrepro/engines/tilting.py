@@ -15,6 +15,7 @@ from __future__ import annotations
 import math
 from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,6 +40,14 @@ LOSS, SCORE = 0, 1  # the columns of `terms`: minus the log of a count's chance,
 LOW, HIGH = 0, 1  # the rows of `limits`
 
 
+class Estimate(NamedTuple):
+    """For one side: the log of the tail, its error, and the share of the tail that is not tied."""
+
+    log: float
+    error: float
+    untied: float
+
+
 def tilted_tail(question: Question, rng: np.random.Generator, work: Work) -> Tail | None:
     """The estimated tail of a sum over cells or of pairs; None if out of reach, or in doubt."""
     reference, observed, ordering = question.reference, question.observed, question.ordering
@@ -47,13 +56,13 @@ def tilted_tail(question: Question, rng: np.random.Generator, work: Work) -> Tai
     expected = reference.expected.ravel()
     far = reach(expected, 30 + neg_log_pmf(observed.ravel(), expected).sum())
     limits = np.clip([expected - far, expected + far], 0, reference.total).astype(np.int64)
-    if observed.size > MAX_CELLS or np.diff(limits, axis=0).sum() > MAX_TERMS:
+    if observed.size > MAX_CELLS or (limits[HIGH] - limits[LOW]).sum() > MAX_TERMS:
         return None
-    found: list[tuple[float, float, float]] = []
+    found: list[Estimate] = []
     measure = ordering.measure(observed[None])[0]
     for side in sorted(ordering.sides, key=lambda side: -side * measure):  # the observed one first
         law = _Tilted(question, side, limits)
-        floor = (found[0][0] if found else least) - 10
+        floor = (found[0].log if found else least) - 10
         tilts, log_bound = _plan(law, floor, rng, work)
         if found and log_bound < floor:  # this side adds nothing
             continue
@@ -95,17 +104,19 @@ class _Tilted:
             terms[:, SCORE] = np.minimum(terms[:, SCORE], enough)
             # A tilt on a score that grows faster than x log x, as X2 does, would leap past the
             # tables that matter. On the root that grows like x, it moves through them.
-            growth = np.diff(np.log2(cells.term(np.array([1e15, 2e15]), np.ones(2))))[0]
+            at_x, at_twice_x = cells.term(np.array([1e15, 2e15]), np.ones(2))
+            growth = math.log2(at_twice_x / at_x)
             power = 1 / round(growth, 6) if growth > 1.1 else 1.0
         else:  # 1 for two cells that are concordant, -1 for two that are discordant
             signs = [np.sign(np.subtract.outer(range(k), range(k))) for k in observed.shape]
             pairs = side * np.kron(*signs).astype(float)
-        self.fixed = limits, offsets, terms, pairs, self.at.low, power
+        self.kernel_arguments = limits, offsets, terms, pairs, self.at.low, power
 
     def draw(self, size: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         """Tables from the null law, and their gaps."""
         tables = self.reference.sample(size, rng).reshape(size, -1)
-        return self.shift(tables, np.zeros(size), 0.0, 0.0, rng)[:2]
+        tables, gaps, _ = self.shift(tables, np.zeros(size), old=0.0, new=0.0, rng=rng)
+        return tables, gaps
 
     def shift(
         self, tables: np.ndarray, gaps: np.ndarray, old: float, new: float, rng: np.random.Generator
@@ -114,7 +125,7 @@ class _Tilted:
         kept, log_weight = resample((old - new) * gaps, rng)
         tables = tables[kept]
         moves = self.reference.random_moves(self.moves_each, rng).astype(np.uint64)
-        gaps = _metropolis(tables, moves, new, *self.fixed, rng)
+        gaps = _metropolis(tables, moves, new, *self.kernel_arguments, rng)
         return tables, gaps, log_weight
 
     def run(self, tilts: list[float], size: int, seed: int) -> tuple[float, float, int, int]:
@@ -166,11 +177,8 @@ def _plan(
 
 def _estimate(
     law: _Tilted, tilts: list[float], rng: np.random.Generator, work: Work
-) -> tuple[float, float, float] | None:
-    """The log of the tail, its error, and the share of the tail that is not tied.
-
-    A short set of runs comes first. If its error is too large, it only sets the size of another.
-    """
+) -> Estimate | None:
+    """A short set of runs comes first. If its error is too large, it sets the size of another."""
     each_stage = MAX_MOVES / (2 * RUNS * len(tilts) * len(law.ordering.sides)) - STAGE
     most = max(2, int(each_stage / law.moves_each))  # tables in a run
     size = most if most < 100 else min(400, max(20, most // 12))
@@ -186,7 +194,7 @@ def _estimate(
         error = math.hypot(spread, (back - out).mean() / 3)  # so that two errors reach either end
         if error <= GOAL or room < 2:
             log = (out + back).mean() / 2 + math.log(extreme.mean() / size)
-            return log, error, beyond.sum() / extreme.sum()
+            return Estimate(log, error, beyond.sum() / extreme.sum())
         more = math.sqrt(min(room, 2 * (error / GOAL) ** 2))  # both more tables and more moves
         size, law.moves_each, room = int(more * size), int(more * law.moves_each), 1
 

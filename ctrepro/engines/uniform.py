@@ -43,7 +43,8 @@ class Uniform(Reference):
 
 def chi_square(tables: np.ndarray) -> np.ndarray:
     """X2 of each table against its own margins; an empty row or column adds nothing."""
-    rows, columns, n = tables.sum(axis=2), tables.sum(axis=1), int(tables[0].sum())
+    rows, columns = np.einsum("tij->ti", tables), np.einsum("tij->tj", tables)  # quicker than sum
+    n = int(tables[0].sum())
     product = rows[:, :, None] * columns[:, None, :].astype(float)
     # Whole numbers keep ties exact. Past 64 bits they wrap, and so mend a float's last digits.
     gap = n * tables - rows[:, :, None] * columns[:, None, :]

@@ -10,7 +10,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from ..engines.ordering import Ordering
-from ..engines.strata import Pairs, Pooled, Strata, informative
+from ..engines.strata import Pooled, Strata, informative
 from ..errors import OptionError, TableError, check_choice
 from ..reading import as_table
 from ..table import Table, TableLike, occupied_levels
@@ -82,15 +82,12 @@ def stratified_test(
     title = f"Mantel-Haenszel test of {' and '.join(layers.pooled.factors)}"
     title += f" within {', '.join(layers.strata)}" if layers.strata else ""
     useful = informative(layers.counts)
-    if not useful.any():  # a reference set with no cells and no degree of freedom
-        nothing = np.zeros(0, dtype=int)
-        null = Hypothesis(title, table, table, Pairs(nothing), nothing, layers.notes)
-        constant = Statistic("CMH X2", Ordering(lambda tables: np.zeros(len(tables))))
-        return run(null, constant, options, Result)
     reference = Strata(layers.counts[useful])
     cells = layers.cells[useful][reference.used]
     null = Hypothesis(title, table, table, reference, cells, layers.notes)
-    if name == "general":
+    if not useful.any():  # no cells, and no degree of freedom
+        chosen = Statistic("CMH X2", Ordering(lambda tables: np.zeros(len(tables))))
+    elif name == "general":
         chosen = _general(reference)
     elif name == "linear_by_linear":
         chosen = _linear(reference, layers.occupied, axes, SIDES[alternative])

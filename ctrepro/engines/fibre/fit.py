@@ -37,7 +37,8 @@ def fit(model: Model, counts: np.ndarray, impossible: np.ndarray | None = None) 
     in_empty_margins = int((possible & ~allowed).sum())
     x, support = counts.ravel(), (possible & allowed).ravel()
     if (model.chain is None or impossible is not None) and not x[support].all():
-        support[support] = _can_be_positive(model.matrix[:, support], x[support] == 0)
+        cells = np.flatnonzero(support)
+        support[cells] = _can_be_positive(model.matrix[:, cells], x[cells] == 0)
     expected, converged = _scale(model, counts, support.reshape(counts.shape))
     rank = model.parameters
     if not (converged and support.all()):

@@ -198,7 +198,7 @@ def _meet(layers: list[Edges], at: Threshold, work: Work) -> Tail:
     i, j = 0, len(layers)
     while i < j:  # extend whichever end makes fewer entries
         forward, backward = _spans(front, layers[i].start), _spans(back, layers[j - 1].end)
-        if np.diff(forward, axis=0).sum() <= np.diff(backward, axis=0).sum():
+        if _entries(forward) <= _entries(backward):
             front = _extend(front, forward, layers[i], layers[i].end, ahead[i + 1], at, work)
             i += 1
         else:
@@ -229,6 +229,11 @@ def _spans(sums: Sums, nodes: np.ndarray) -> np.ndarray:
     return np.array([edges[nodes], edges[nodes + 1]])
 
 
+def _entries(spans: np.ndarray) -> int:
+    begin, end = spans
+    return int((end - begin).sum())
+
+
 def _extend(
     sums: Sums,
     spans: np.ndarray,
@@ -238,7 +243,8 @@ def _extend(
     at: Threshold,
     work: Work,
 ) -> Sums:
-    count = int(np.diff(spans, axis=0).sum())
+    """The sums carried across a layer to its `target` nodes, from which `rest` is still to come."""
+    count = _entries(spans)
     if count > MAX_ENTRIES:
         raise too_large()
     work.spend(SORT_STEPS * count)
