@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import mpmath
 import numpy as np
+import oracles
 import pytest
 
 import ctrepro as ct
@@ -157,5 +158,6 @@ def test_moves_keep_the_fixed_sums_and_span_every_direction(shape):
     changes = np.zeros((300, counts.size))
     np.put_along_axis(changes, moves, (-1) ** np.arange(moves.shape[1]), axis=1)
     assert (abs(changes).sum(axis=1) == moves.shape[1]).all()
-    assert not (changes @ reference.constraints().T).any()
+    stack = changes.reshape(-1, *shape)
+    assert not np.any(oracles.one_way_margins(stack) if len(shape) > 1 else stack.sum(axis=1))
     assert np.linalg.matrix_rank(changes) == reference.dof
