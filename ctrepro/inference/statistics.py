@@ -119,10 +119,15 @@ def _own(function: Function, null: Hypothesis, side: int) -> Statistic:
             raise OptionError(f"the statistic {name} is {result[k]} for {table}")
         return result
 
+    notes = [f"{'Large' if side > 0 else 'Small'} values are extreme."]
+    # Ties are relative to the value, since only its author knows the size of a function's terms.
+    observed = function(null.as_given(null.observed))
+    if isinstance(observed, float | np.floating) and abs(observed) < 1e-9:
+        notes.append("Near 0, rounding errors can break ties; if so, round the function's value.")
     return Statistic(
         "statistic" if name == "lambda" else name,
         Ordering(measure, (side,), scale=0, convex=False, steps=2000),
-        notes=(f"{'Large' if side > 0 else 'Small'} values are extreme.",),
+        notes=tuple(notes),
         name=f"<function {name}>",
     )
 

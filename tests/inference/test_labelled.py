@@ -144,3 +144,18 @@ def test_a_function_sees_the_empty_levels():
     assert ct.null_distribution(table, statistic=corner).probabilities[0] == pytest.approx(3 / 34)
     fit = ct.goodness_of_fit_test([0, 3, 1], [0, 1, 1], statistic=lambda x: x[1])
     assert (fit.statistic, fit.pvalue) == pytest.approx((3, 5 / 16))
+
+
+def test_a_function_that_cancels_to_zero_is_warned_of_lost_ties():
+    def gap(table):
+        return table[0] @ [0.1, 0.2, 0.3, 0.4] - table[1] @ [0.1, 0.2, 0.3, 0.4]
+
+    def whole(table):
+        return np.subtract(*table) @ [1, 2, 3, 4]
+
+    table = [[1, 2, 2, 1], [2, 1, 1, 2]]
+    assert "break ties" in repr(ct.independence_test(table, statistic=gap))
+    assert "break ties" not in repr(ct.independence_test(table, statistic=whole))
+    assert "break ties" not in repr(ct.independence_test([[1, 2, 2, 2], table[1]], statistic=gap))
+    rounded = ct.independence_test(table, statistic=lambda table: round(gap(table), 9))
+    assert rounded.pvalue == pytest.approx(float(plain.exact_test(table, whole)[0]), rel=1e-12)
