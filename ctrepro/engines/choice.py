@@ -3,8 +3,6 @@
 Engines that need numba or scipy are imported only once they are picked, as those load slowly.
 """
 
-from __future__ import annotations
-
 import math
 from contextlib import suppress
 from dataclasses import replace

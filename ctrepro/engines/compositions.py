@@ -1,7 +1,5 @@
 """Listing, and roughly counting, the ways to split totals among cells."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 

@@ -4,8 +4,6 @@ With h_r the sum of all monomials of degree r, it is the coefficient of x_1^c_1 
 product of h_r(x_1, ..., x_J) over the row totals r. Each route is derived from that identity.
 """
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

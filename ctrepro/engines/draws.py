@@ -1,7 +1,5 @@
 """What the samplers share: random cells and tables, resampling, and runs side by side."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar

@@ -7,8 +7,6 @@ which the step in question is typical, and the tilt is taken off again in logari
 Mehta, Patel and Gray (1985) compute the same exact interval for a common odds ratio.
 """
 
-from __future__ import annotations
-
 import math
 from collections import deque
 from collections.abc import Callable

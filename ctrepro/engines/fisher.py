@@ -3,8 +3,6 @@
 People run it by the thousand, so it stays in scalar arithmetic until a tail has to be summed.
 """
 
-from __future__ import annotations
-
 import math
 from bisect import bisect_left
 

@@ -1,7 +1,5 @@
 """The volume formulas of Diaconis and Efron (1985), in logarithms. Margins are whole counts."""
 
-from __future__ import annotations
-
 from math import lgamma, log, log1p, pi
 
 import numpy as np

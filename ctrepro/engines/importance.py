@@ -6,8 +6,6 @@ of tables is filled together, and after each row they are resampled, as in a par
 The scheme is that of Chen, Diaconis, Holmes and Liu (2005); the two laws are our own.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import replace

@@ -5,8 +5,6 @@ begins, and each tail is summed outwards from there: term by term if it is short
 Gauss-Legendre quadrature with the Euler-Maclaurin correction.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """The two engines that look at whole tables: all of them, or a random sample."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 

@@ -6,8 +6,6 @@ Here the large parts cancel on paper instead, as in Loader (2000), *Fast and acc
 binomial probabilities*.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from typing import Any

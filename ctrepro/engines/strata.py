@@ -1,7 +1,5 @@
 """The reference sets of stratified and of paired tables. Each is a product of independent parts."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass

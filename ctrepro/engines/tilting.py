@@ -10,8 +10,6 @@ The sampler is of the kind in Del Moral, Doucet and Jasra (2006); the two-way ch
 Ghahramani and Adams (2015).
 """
 
-from __future__ import annotations
-
 import math
 from functools import partial
 from itertools import pairwise

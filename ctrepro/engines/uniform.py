@@ -1,7 +1,5 @@
 """The reference sets of the volume test, in which all tables are equally likely."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A null hypothesis ties a user's table to a reference set. Here are the two that many share."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from fractions import Fraction
 

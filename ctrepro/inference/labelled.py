@@ -1,7 +1,5 @@
 """Options with a number for each level: `p` and `scores`. Any labels they have are matched."""
 
-from __future__ import annotations
-
 import numbers
 from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction

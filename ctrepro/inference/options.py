@@ -1,7 +1,5 @@
 """The options that every test shares, checked once, whichever method runs."""
 
-from __future__ import annotations
-
 import numbers
 from collections.abc import Sequence
 from typing import Literal, TypedDict, get_args

@@ -1,7 +1,5 @@
 """The one way to run a test: pick the method, find the tail, and build the result."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass

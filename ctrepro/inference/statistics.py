@@ -1,7 +1,5 @@
 """The statistics by name, and those that suit any table. `two_way.py` defines the others."""
 
-from __future__ import annotations
-
 import math
 import numbers
 from collections.abc import Callable, Collection

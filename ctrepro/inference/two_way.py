@@ -1,7 +1,5 @@
 """The statistics that need rows and columns: of prediction, of order, and of trend."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

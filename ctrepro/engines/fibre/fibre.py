@@ -1,7 +1,5 @@
 """The reference set of a log-linear model."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -3,8 +3,6 @@
 Fienberg and Rinaldo (2012) describe the estimate, and how a linear programme finds its zeros.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

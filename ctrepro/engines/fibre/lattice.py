@@ -1,7 +1,5 @@
 """Linear algebra in whole numbers: the cells that fixed sums force, and the moves they allow."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ...errors import BudgetError

@@ -4,8 +4,6 @@ Two subjects exchange their levels of one factor, or one subject moves to any ce
 fixed sums, at a penalty on the squared distance from them. At distance 0 the law is the null one.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -8,8 +8,6 @@ fibre can still fall into parts for such moves, so there the trips of `swaps` co
 Diaconis and Sturmfels (1998) sample fibres by such chains, with a full Markov basis for the moves.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 from functools import partial
