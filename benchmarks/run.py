@@ -39,7 +39,10 @@ ORDERINGS: list[Cellwise | TwoWay] = ["probability", "pearson", "likelihood_rati
 TWO_BY_TWO = [[[3, 1], [1, 3]], [[520, 480], [470, 530]]]
 TWO_BY_TWO += [[[k + int(k**0.5), k], [k, k]] for k in (10**6, 10**9)]
 SIMULATED, DRAWS = ["2x20_n150", "3x4_n400", "5x5_n120", "7x7_n55"], 100_000
-FIRST = "import ctrepro; ctrepro.independence_test([[27, 39, 17, 34], [29, 30, 25, 33], [24] * 4])"
+FIRST = {  # the second needs every stage that the probability does
+    "3 x 4, n = 330": [[27, 39, 17, 34], [29, 30, 25, 33], [24] * 4],
+    "3 x 6, n = 96": [[9, 1, 8, 2, 7, 3], [5] * 6, [6] * 6],
+}
 
 FEXACT = """import fexact, numpy, time
 table = numpy.array({counts}, dtype=numpy.int64)
@@ -128,12 +131,21 @@ def ratios(cases: list[Case], name: str) -> list[float]:
     return [t / own[table] for table, t in seconds(cases, name, "standard").items() if table in own]
 
 
-def first_call() -> list[float]:
+def first_call(counts: list[list[int]]) -> list[float]:
     """The wall time of one whole program, with an empty cache and then with a full one."""
+    program = f"import ctrepro; ctrepro.independence_test({counts})"
     with tempfile.TemporaryDirectory() as cache:
         settings = os.environ | {"NUMBA_CACHE_DIR": cache}
-        run = partial(subprocess.run, [sys.executable, "-c", FIRST], env=settings, check=True)
+        run = partial(subprocess.run, [sys.executable, "-c", program], env=settings, check=True)
         return timeit.repeat(run, number=1, repeat=2)
+
+
+def first_calls() -> Iterator[str]:
+    yield "\n| a program with one test, median of 3 | first run, s | later runs | ratio |"
+    yield "|---|--:|--:|--:|"
+    for name, counts in FIRST.items():
+        cold, warm = np.median([first_call(counts) for _ in range(3)], axis=0)
+        yield f"| {name} | {cold:.1f} | {warm:.2f} | {cold / warm:.1f} |"
 
 
 def beside_scipy(cases: list[Case]) -> Iterator[str]:
@@ -169,8 +181,7 @@ def report(cases: list[Case], with_peers: bool) -> Iterator[str]:
                 f"and {min(each):.1f} times at the least."
             )
     yield from beside_scipy(cases)
-    cold, warm = first_call()
-    yield f"\nA program that tests one 3 x 4 table takes {cold:.1f} s at first, then {warm:.1f} s."
+    yield from first_calls()
     if sys.platform == "linux":
         import resource
 
@@ -196,7 +207,7 @@ def main() -> int:
     parser.add_argument("--no-peers", action="store_true")
     with_peers = not parser.parse_args().no_peers
     cases = json.loads((ROOT / "benchmarks/tables.json").read_text("utf-8"))
-    ours(cases[0]["counts"], "probability")  # compile, or load the compiled code
+    ours(cases[0]["counts"], "kendall_tau_b")  # compile every stage, or load it
     lines = []
     for line in report(cases, with_peers):
         print(line, flush=True)

@@ -200,10 +200,7 @@ def test_a_crowd_of_near_ties_is_sorted_correctly(monkeypatch):
 @pytest.mark.parametrize("statistic", ["probability", "pearson", "linear_by_linear"])
 @pytest.mark.parametrize("share", [0.0, 0.5, 1.0])
 def test_ties_survive_wherever_a_half_is_parted_into_low_and_high(monkeypatch, statistic, share):
-    from ctrepro.engines.middle import solver
-
-    rules = solver.Rules
-    monkeypatch.setattr(solver, "Rules", lambda *a, **k: rules(*a, **k | {"high_share": share}))
+    monkeypatch.setattr("ctrepro.engines.middle.plan.high_share", lambda *_: share)
     rng = np.random.default_rng(6)
     tables = [oracles.random_table(rng, *case) for case in [((2, 10), 30), ((4, 4), 16)]]
     for table in [*tables, [[3, 1, 2, 0, 4, 2, 1, 3], [1, 3, 2, 4, 0, 2, 3, 1]]]:

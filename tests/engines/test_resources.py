@@ -9,7 +9,7 @@ import pytest
 
 import ctrepro as ct
 from ctrepro.engines import choice
-from ctrepro.engines.middle import solver
+from ctrepro.engines.middle import halves, solver, stages
 from ctrepro.inference.progress import progress_bar
 
 SQUARE = [[20, 12, 10, 13], [11, 19, 14, 11], [12, 13, 18, 12], [13, 11, 13, 18]]
@@ -43,15 +43,65 @@ def test_scratch_memory_grows_without_changing_the_answer(monkeypatch, statistic
     table = [[5, 3, 4, 2, 6], [1, 6, 3, 4, 2], [4, 2, 2, 7, 1]]
     monkeypatch.setattr(choice, "SMALL", 0)
     roomy = ct.independence_test(table, statistic=statistic)
-    monkeypatch.setattr(solver, "FIRST_CAPACITY", 2)
+    monkeypatch.setattr(stages, "FIRST_CAPACITY", 2)
     assert ct.independence_test(table, statistic=statistic) == roomy
+
+
+@pytest.mark.parametrize("statistic", ["probability", "pearson", "kendall_tau_b"])
+def test_a_batch_that_has_no_room_is_halved(monkeypatch, statistic):
+    table = [[5, 3, 4, 2, 6], [1, 6, 3, 4, 2], [4, 2, 2, 7, 1]]
+    monkeypatch.setattr(choice, "SMALL", 0)
+    whole = ct.independence_test(table, statistic=statistic)
+    runs = stages.Stages.runs
+
+    def cramped(self, step, keys, *rest):
+        if len(keys) > 1:
+            raise stages.Full
+        return runs(self, step, keys, *rest)
+
+    monkeypatch.setattr(stages.Stages, "runs", cramped)
+    halved = ct.independence_test(table, statistic=statistic)
+    assert (halved.pvalue, halved.pvalue_strict) == pytest.approx(
+        (whole.pvalue, whole.pvalue_strict), rel=1e-12
+    )
+
+
+def test_one_list_that_has_no_room_is_past_the_budget(monkeypatch):
+    monkeypatch.setattr(solver, "MAX_CAPACITY", 8)
+    with pytest.raises(ct.BudgetError, match="more memory"):
+        ct.independence_test(SQUARE, method="exact")
+
+
+def test_the_number_of_cores_changes_no_digit(monkeypatch):
+    results = []
+    for cores in (1, 4):
+        monkeypatch.setattr(os, "cpu_count", lambda cores=cores: cores)
+        results.append(ct.independence_test(SQUARE, statistic="pearson"))
+    assert results[0] == results[1]
+
+
+def test_a_table_compiles_only_the_stages_that_it_needs_and_each_once():
+    code = """import ctrepro as ct
+from ctrepro.engines.middle import lists, stages
+def show():
+    each = stages.spread, stages.sort, stages.stream, lists.index, lists.follow, lists.gather
+    print("".join(str(len(stage.signatures)) for stage in (*each, lists.count_pairs)))
+ct.independence_test([[27, 39, 17, 34], [29, 30, 25, 33], [24] * 4])
+show()
+wide = [[9, 1, 8, 2, 7, 3], [5] * 6, [6] * 6]
+for statistic in ("probability", "pearson", "linear_by_linear", "kendall_tau_b"):
+    ct.independence_test(wide, statistic=statistic)
+    ct.independence_test([[90, 80, 70], [60, 70, 80], [75] * 3], statistic=statistic)
+ct.goodness_of_fit_test([9, 3, 7, 2, 5, 6, 8, 12, 4, 9])
+show()"""
+    assert python(code) == ["1110000", "1111111"]
 
 
 def test_running_out_of_memory_is_being_past_the_budget(monkeypatch):
     def refuse(*_):
         raise MemoryError
 
-    monkeypatch.setattr(solver.Space, "make", refuse)
+    monkeypatch.setattr(stages, "scratch", refuse)
     assert ct.independence_test(SQUARE, n_resamples=99).method == "monte_carlo"
     with pytest.raises(ct.BudgetError, match="more memory.*monte_carlo"):
         ct.independence_test(SQUARE, method="exact")
@@ -79,8 +129,8 @@ def test_every_kernel_has_that_decorator():
 def test_a_shared_half_that_has_no_room_is_listed_again(monkeypatch, statistic):
     table = [[5, 3, 4, 2], [1, 6, 3, 4], [4, 2, 1, 7], [2, 1, 9, 2]]
     monkeypatch.setattr(choice, "SMALL", 0)
-    built, build = [], solver.Solver._build
-    monkeypatch.setattr(solver.Solver, "_build", lambda *a: built.append(build(*a)) or built[-1])
+    built, build = [], halves.Half._build
+    monkeypatch.setattr(halves.Half, "_build", lambda *a: built.append(build(*a)) or built[-1])
     stored = ct.independence_test(table, statistic=statistic)
     monkeypatch.setattr(solver, "MAX_ENTRIES", 25)
     listed = ct.independence_test(table, statistic=statistic)

@@ -1,228 +1,219 @@
-"""List the ways to take one column out of given row sums, within a budget of cost."""
+"""List the ways to take one column out of given row sums, within a budget of cost.
+
+A row's count is held as its excess over the least that matters, its `origin`. ``here[i, x]`` has
+the weight of x in row i, and its cost with a bound on the row's cost in the earlier columns.
+``later[i, t]`` has the weight, and the least such cost, of t in row i and the later ones together.
+"""
 
 import numpy as np
 
-from .records import (
-    COLUMN,
-    FULL,
-    PREFIX,
-    SPENT,
-    STOP,
-    WANTED,
-    ZERO,
-    Space,
-    Step,
-    entry,
-    inlined,
-    kernel,
-    place,
+from .records import ENTRY, FULL, Column, integer, kernel, place, stage
+
+UP, DOWN = integer(1), integer(-1)  # a literal as an argument would compile a kernel once more
+
+ROW = np.dtype(
+    [
+        ("origin", np.int64),
+        ("most", np.int64),  # `here` has weights from 0 to this,
+        ("low", np.int64),  # and costs from this
+        ("high", np.int64),  # to this
+        ("later_most", np.int64),  # the same for `later`
+        ("later_low", np.int64),
+        ("later_high", np.int64),
+        # The search has placed the earlier rows. They leave this much, at this cost and chance:
+        ("wanted", np.int64),
+        ("value", float),
+        ("chance", float),
+        ("x", np.int64),  # it is now at this count, and goes on to `stop`
+        ("stop", np.int64),
+    ]
 )
 
-# The four functions that `Space.curves` holds for row i:
-WEIGHT = np.int64(0)  # of x in this row
-WEIGHT_ON = np.int64(1)  # of t in this row and the later ones together
-COST = np.int64(2)  # of x in this row, with a bound on the row's cost in the earlier columns
-COST_ON = np.int64(3)  # the least such cost of t in this row and the later ones
+
+def scratch(m: int, width: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The `rows`, `here` and `later` of `spread`, with one more row to end on.
+
+    That row takes nothing. But goodness of fit has a single row with no total to meet, and there
+    it takes whatever is left, at no cost.
+    """
+    rows, most = np.zeros(m + 1, ROW), width - 1 if m == 1 else 0
+    here, later = np.empty((m, width), ENTRY), np.empty((m + 1, width), ENTRY)
+    rows["later_most"][m] = rows["later_high"][m] = most
+    later[m, : most + 1] = 0, 1
+    return rows, here, later
 
 
 @kernel
 def _binomial(
-    s: Space, kind: int, i: int, n: int, low: int, high: int, odds: float, floor: float
+    out: np.ndarray, n: int, origin: int, most: int, odds: float, mode: int, peak: float
 ) -> None:
-    """Binomial weights on low..high, scaled to 1 at the mode and cut off below `floor`."""
-    out = s.curves[kind, i]
-    mode = min(max(int((n + 1) * (odds / (1 + odds))), low), high)
-    x, weight = mode, 1.0
-    out[0] = 1.0
-    while x > low and weight > floor:
-        weight *= x / ((n - x + 1) * odds)
-        x -= 1
-        out[mode - x] = weight
-    first = x
-    for k in range((mode - first + 1) // 2):
-        out[k], out[mode - first - k] = out[mode - first - k], out[k]
-    x, weight = mode, 1.0
-    while x < high and weight > floor:
-        weight *= (n - x) * odds / (x + 1)
-        x += 1
-        out[x - first] = weight
-    s.first[kind, i], s.last[kind, i] = first, x
-    s.steps[0] += 8 + 0.5 * (x - first)
+    """Binomial weights, scaled to `peak` at the `mode`."""
+    weight = peak
+    for k in range(mode, most + 1):
+        out[place(k)].chance = weight
+        weight *= (n - origin - k) * odds / (origin + k + 1)
+    weight = peak
+    for k in range(mode - 1, -1, -1):
+        weight *= (origin + k + 1) / ((n - origin - k) * odds)
+        out[place(k)].chance = weight
 
 
 @kernel
-def _mass(s: Space, i: int, t: int, low: int, high: int) -> float:
-    """The weight of putting low..high in row `i`, and the rest of `t` in the later rows."""
-    here, later = s.curves[WEIGHT, i], s.curves[WEIGHT_ON, i + 1]
-    a, b = s.first[WEIGHT, i], t - s.first[WEIGHT_ON, i + 1]
-    mass = 0.0
-    for x in range(max(low, a, t - s.last[WEIGHT_ON, i + 1]), min(high, b, s.last[WEIGHT, i]) + 1):
-        mass += here[place(x - a)] * later[place(b - x)]
-    return mass
-
-
-@inlined
-def _weigh(u: np.ndarray, step: Step, floor: float, s: Space) -> None:
-    """Fill in the weights, scaled so that their products are hypergeometric chances."""
-    total, left = step.total, 0
-    for n in u:
-        left += n
-    whole, t = left, total
-    for i in range(len(u)):
-        for kind, n in ((WEIGHT, u[i]), (WEIGHT_ON, left)):
-            _binomial(s, kind, i, n, max(0, total - whole + n), min(n, total), step.odds, floor)
-        left -= u[i]
-    left = whole
-    for i in range(len(u) - 1):
-        t = min(max(int(left * (total / whole)), s.first[WEIGHT_ON, i]), s.last[WEIGHT_ON, i])
-        scale = s.curves[WEIGHT_ON, i, t - s.first[WEIGHT_ON, i]] / _mass(s, i, t, ZERO, t)
-        for k in range(s.last[WEIGHT, i] - s.first[WEIGHT, i] + 1):
-            s.curves[WEIGHT, i, k] *= scale
-        left -= u[i]
+def _weight(
+    here: np.ndarray, later: np.ndarray, i: int, t: int, x: int, last: int, step: int
+) -> float:
+    """The weight of x, x + step, ... `last` in row `i`, with the rest of `t` in the later rows."""
+    weight = 0.0
+    while (last - x) * step >= 0:
+        term = here[i, place(x)].chance * later[i + 1, place(t - x)].chance
+        weight, x = weight + term, x + step
+        if term < 1e-18 * weight:  # they are log-concave, so only fall from here
+            break
+    return weight
 
 
 @kernel
-def _price(u: np.ndarray, step: Step, i: int, budget: float, s: Space) -> bool:
-    """Fill in the costs of row `i`. False if it has no count within the budget."""
-    own, rest, out = step.own.values[i], step.rest.values[i], s.curves[COST, i]
-    a, b = step.own.first[i], u[i] - step.rest.first[i]
-    low = max(s.first[WEIGHT, i], a, b - len(rest) + 1)
-    high = min(s.last[WEIGHT, i], a + len(own) - 1, b)
-    while low <= high and own[low - a] + rest[b - low] > budget:
-        low += 1
-    while low <= high and own[high - a] + rest[b - high] > budget:
-        high -= 1
-    for x in range(low, high + 1):
-        out[x - low] = own[x - a] + rest[b - x]
-    s.first[COST, i], s.last[COST, i] = low, high
-    return low <= high
+def _weigh(
+    u: np.ndarray, column: Column, rows: np.ndarray, here: np.ndarray, later: np.ndarray
+) -> None:
+    """Fill in the weights, from the last row up. Their products are hypergeometric."""
+    odds, share = column.odds, column.odds / (1 + column.odds)
+    subjects = origin = most = 0  # of the rows so far
+    for i in range(len(u) - 1, -1, -1):
+        row, n = rows[i], u[i]
+        mode = integer((n + 1) * share)
+        low = max(max(n - column.others, 0), mode - column.reach)
+        high = min(min(n, column.total), mode + column.reach)
+        row.origin, row.most = low, high - low
+        _binomial(here[i], n, low, high - low, odds, min(max(mode, low), high) - low, 1.0)
+        subjects, origin = subjects + n, origin + low
+        most = row.later_most = min(most + high - low, column.total - origin)
+        t = min(max(integer((subjects + 1) * share) - origin, 0), most) if i else most
+        least = max(t - rows[i + 1].later_most, 0)
+        peak = _weight(here, later, i, t, least, min(t, row.most), UP)
+        later[i, t].chance = peak
+        if i:  # all the rows together have just the one total
+            _binomial(later[i], subjects, origin, most, odds, t, peak)
 
 
 @kernel
-def _bound(i: int, s: Space) -> None:
-    """The least cost of each total from row `i` on: give each next unit where it is cheapest."""
-    here, out = s.curves[COST, i], s.curves[COST_ON, i]
-    size = s.last[COST, i] - s.first[COST, i]
-    if i == s.first.shape[1] - 1:
-        for p in range(size + 1):
-            out[p] = here[p]
-        s.first[COST_ON, i], s.last[COST_ON, i] = s.first[COST, i], s.last[COST, i]
-        return
-    later = s.curves[COST_ON, i + 1]
-    more = s.last[COST_ON, i + 1] - s.first[COST_ON, i + 1]
-    p = 0
-    for k in range(size + more + 1):
-        q = k - p
-        out[k] = here[p] + later[q]
-        if p < size and (q == more or here[p + 1] + later[q] < here[p] + later[q + 1]):
-            p += 1
-    s.first[COST_ON, i] = s.first[COST, i] + s.first[COST_ON, i + 1]
-    s.last[COST_ON, i] = s.first[COST_ON, i] + size + more
-    s.steps[0] += 8 + 0.5 * (size + more)
+def _price(
+    u: np.ndarray,
+    column: Column,
+    budget: float,
+    rows: np.ndarray,
+    here: np.ndarray,
+    later: np.ndarray,
+) -> None:
+    """Fill in the costs that are within the `budget`, from the last row up."""
+    own, rest = column.own.values, column.rest.values
+    for i in range(len(u) - 1, -1, -1):
+        row, below = rows[i], rows[i + 1]
+        # The count x is at x - a in the column's own curve, and at b - x in that of the rest.
+        a, b = column.own.first[i] - row.origin, u[i] - column.rest.first[i] - row.origin
+        low, high = row.most + 1, -1
+        first, last = max(a, b - rest.shape[1] + 1), min(b, a + own.shape[1] - 1)
+        for x in range(max(first, 0), min(last, row.most) + 1):
+            value = here[i, place(x)].value = own[i, place(x - a)] + rest[i, place(b - x)]
+            if value <= budget:
+                low, high = min(low, x), x
+        row.low, row.high = low, high
+        row.later_low = low + below.later_low
+        row.later_high = min(high + below.later_high, row.later_most)
+        if i == 0 or high < 0 or below.later_high < 0:
+            row.later_high = -1  # not needed, or nothing is within the budget
+            continue
+        x = low  # the costs are convex, so each next unit goes where it is cheapest
+        for t in range(row.later_low, row.later_high + 1):
+            mine, theirs = here[i, place(x)].value, later[i + 1, place(t - x)].value
+            later[i, place(t)].value = mine + theirs
+            if x < high and (
+                t - x == below.later_high
+                or here[i, place(x + 1)].value - mine
+                < later[i + 1, place(t - x + 1)].value - theirs
+            ):
+                x += 1
 
 
 @kernel
-def _one_row(used: int, s: Space) -> tuple[int, float]:
-    """Goodness of fit has a single row, and its column totals are free."""
-    first, low, high = s.first[WEIGHT, 0], s.first[COST, 0], s.last[COST, 0]
-    if used + high - low >= len(s.cost):
-        return FULL, 0.0
-    whole = pruned = 0.0
-    for x in range(first, s.last[WEIGHT, 0] + 1):
-        whole += s.curves[WEIGHT, 0, x - first]
-        pruned += 0.0 if low <= x <= high else s.curves[WEIGHT, 0, x - first]
-    for x in range(low, high + 1):
-        s.columns[x - low, 0] = x
-        s.cost[used + x - low] = s.curves[COST, 0, x - low]
-        s.chance[used + x - low] = s.curves[WEIGHT, 0, x - first] / whole
-    return max(0, high - low + 1), pruned / whole
+def _within(
+    rows: np.ndarray, here: np.ndarray, later: np.ndarray, i: int, budget: float
+) -> tuple[int, int, float]:
+    """The counts of row `i` that can be completed within the budget, and the weight of the others.
 
-
-@entry
-def spread(
-    u: np.ndarray, step: Step, budget: float, floor: float, used: int, s: Space
-) -> tuple[int, float]:
-    """List each column ``x <= u`` for which ``own(x) + rest(u - x)`` is within `budget`.
-
-    That cost goes to `s.cost` and the chance of x given u to `s.chance`, after the first `used`
-    entries; x itself goes to `s.columns` where it will be needed. Returns how many there are, and
-    the chance of all the others.
+    Those counts form an interval, as the costs are convex.
     """
-    m = len(u)
-    if step.total == 0:
-        if used == len(s.cost):
-            return FULL, 0.0
-        s.cost[used], s.chance[used] = 0.0, 1.0
-        for i in range(m):
-            s.columns[0, i] = 0
-            if step.leaf:
-                s.cost[used] += step.rest.values[i, u[i] - step.rest.first[i]]
-        return 1, 0.0
-    if m == 1:
-        _binomial(s, WEIGHT, ZERO, u[0], ZERO, u[0], step.odds, floor)
-        _price(u, step, ZERO, budget, s)
-        return _one_row(used, s)
-    _weigh(u, step, floor, s)
-    for i in range(m - 1, -1, -1):
-        if not _price(u, step, i, budget, s):
-            return 0, 1.0
-        _bound(i, s)
-    return _descend(m, step, budget, used, s)
+    row, below = rows[i], rows[i + 1]
+    t, budget = row.wanted, budget - row.value
+    low, high = max(row.low, t - below.later_high), min(row.high, t - below.later_low)
+    while low <= high and here[i, place(low)].value + later[i + 1, place(t - low)].value > budget:
+        low += 1
+    while low <= high and here[i, place(high)].value + later[i + 1, place(t - high)].value > budget:
+        high -= 1
+    whole = later[i, t].chance
+    outside = whole - _weight(here, later, i, t, low, high, UP)
+    if outside < 0.002 * whole:  # the subtraction has lost digits
+        outside = _weight(here, later, i, t, low - 1, max(t - below.later_most, 0), DOWN)
+        outside += _weight(here, later, i, t, high + 1, min(t, row.most), UP)
+    return low, high, outside
 
 
-@kernel
-def _descend(m: int, step: Step, budget: float, used: int, s: Space) -> tuple[int, float]:
-    """Search depth first, a level for each row, once the weights and costs are filled in."""
-    keep = not step.leaf or step.pairs != 0
-    room = min(len(s.columns) if keep else len(s.cost), len(s.cost) - used)
-    x, stop, wanted = s.whole[COLUMN], s.whole[STOP], s.whole[WANTED]
-    spent, prefix = s.real[SPENT], s.real[PREFIX]
-    wanted[0], spent[0], prefix[0] = step.total, 0.0, 1.0
-    count, pruned, visits = 0, 0.0, 0.0
-    i = ZERO
-    while True:
-        i = max(i, 0)  # which it is; but numba can then leave out its tests of the sign
-        # The counts of row i that can still be completed within the budget form an interval.
-        t, cost, cost_on = wanted[i], s.curves[COST, i], s.curves[COST_ON, i + 1]
-        a, b = s.first[COST, i], t - s.first[COST_ON, i + 1]
-        low = max(a, t - s.last[COST_ON, i + 1], t - s.last[WEIGHT_ON, i + 1])
-        high = min(s.last[COST, i], b, t - s.first[WEIGHT_ON, i + 1])
-        so_far, chance = spent[i], prefix[i]
-        visits += 6 + 0.2 * max(0, high - low)
-        while low <= high and so_far + cost[place(low - a)] + cost_on[place(b - low)] > budget:
-            low += 1
-        while low <= high and so_far + cost[place(high - a)] + cost_on[place(b - high)] > budget:
-            high -= 1
-        # Subtraction finds the weight outside it, unless that would lose digits.
-        whole = s.curves[WEIGHT_ON, i, t - s.first[WEIGHT_ON, i]]
-        outside = whole - _mass(s, i, t, low, high)
-        if outside < 0.002 * whole:
-            outside = _mass(s, i, t, ZERO, low - 1) + _mass(s, i, t, high + 1, t)
-            visits += 0.2 * (s.last[WEIGHT, i] - s.first[WEIGHT, i])
-        pruned += chance * outside
-        x[i], stop[i] = low - 1, high
-        if i == m - 2:  # the last row takes what is left
-            if count + high - low >= room:
-                return FULL, 0.0
-            weight, weight_on = s.curves[WEIGHT, i], s.curves[WEIGHT_ON, i + 1]
-            c, d = s.first[WEIGHT, i], t - s.first[WEIGHT_ON, i + 1]
-            for y in range(low, high + 1):
-                at = place(used + count)
-                s.cost[at] = so_far + cost[place(y - a)] + cost_on[place(b - y)]
-                s.chance[at] = chance * weight[place(y - c)] * weight_on[place(d - y)]
-                if keep:
-                    for k in range(i):
-                        s.columns[count, k] = x[k]
-                    s.columns[count, i], s.columns[count, i + 1] = y, t - y
-                count += 1
-            i -= 1
-        while i >= 0 and x[i] >= stop[i]:
-            i -= 1
-        if i < 0:
-            s.steps[0] += visits + 0.5 * count
-            return count, pruned
-        x[i] += 1
-        wanted[i + 1] = wanted[i] - x[i]
-        spent[i + 1] = spent[i] + s.curves[COST, i, x[i] - s.first[COST, i]]
-        prefix[i + 1] = prefix[i] * s.curves[WEIGHT, i, x[i] - s.first[WEIGHT, i]]
-        i += 1
+@stage
+def spread(
+    keys: np.ndarray,
+    column: Column,
+    spans: np.ndarray,
+    entries: np.ndarray,
+    columns: np.ndarray,
+    rows: np.ndarray,
+    here: np.ndarray,
+    later: np.ndarray,
+) -> float:
+    """For each key u, list the columns x for which ``own(x) + rest(u - x)`` is within its budget.
+
+    That cost and the chance of x given u go to `entries`, and x to `columns` unless that is empty.
+    Returns the steps taken.
+    """
+    m, count, steps = keys.shape[1], 0, 0.0
+    last = max(m - 2, 0)  # the row after this one takes what is left
+    for key in range(len(keys)):
+        span, row = spans[key], rows[0]
+        _weigh(keys[key], column, rows, here, later)
+        _price(keys[key], column, span.budget - span.value, rows, here, later)
+        row.wanted, row.value = row.later_most, span.value
+        row.chance = span.chance / later[0, row.wanted].chance
+        span.first, span.pruned = count, 0.0
+        steps += m * (10 + 0.5 * row.most)
+        i = integer(0)
+        while i >= 0:  # depth first, a level for each row
+            low, high, outside = _within(rows, here, later, i, span.budget)
+            row, below = rows[i], rows[i + 1]
+            t, value, chance = row.wanted, row.value, row.chance
+            span.pruned += chance * outside
+            steps += 5 + 0.15 * max(row.high - row.low, 0)
+            row.x, row.stop = low - 1, high
+            if i == last:
+                if count + high - low >= len(entries):
+                    return FULL
+                for x in range(low, high + 1):
+                    own, rest = here[i, place(x)], later[i + 1, place(t - x)]
+                    entry = entries[place(count)]
+                    entry.value = value + own.value + rest.value
+                    entry.chance = chance * own.chance * rest.chance
+                    if len(columns):
+                        row.x, below.x = x, t - x
+                        for k in range(m):
+                            columns[place(count), k] = rows[k].origin + rows[k].x
+                    count += 1
+                i -= 1
+            while i >= 0 and rows[i].x >= rows[i].stop:
+                i -= 1
+            if i >= 0:
+                row, below = rows[i], rows[i + 1]
+                row.x += 1
+                own = here[i, row.x]
+                below.wanted = row.wanted - row.x
+                below.value, below.chance = row.value + own.value, row.chance * own.chance
+                i += 1
+        span.end = count
+    return steps + 0.4 * count

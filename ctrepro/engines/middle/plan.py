@@ -112,6 +112,14 @@ def split(
     return order[heavy[order]].tolist(), order[~heavy[order]].tolist(), ratio
 
 
+def high_share(rows: int, light_columns: int, ratio: float) -> float:
+    """The upper part of the light half's range of values that is not worth sorting.
+
+    Sorting the low values of both halves pays where they have long lists of like length.
+    """
+    return 0.5 if rows <= 2 and light_columns > 3 and ratio < 3 else 0.0
+
+
 def scattered(count: int) -> np.ndarray:
     """A fixed order of ``range(count)``, by the golden ratio, whose start samples the whole."""
     return np.argsort(np.arange(count) * 0.6180339887498949 % 1, kind="stable")

@@ -1,4 +1,9 @@
-"""What the compiled kernels are handed. They allocate nothing themselves."""
+"""What the compiled kernels are handed. They allocate nothing themselves.
+
+Each *stage* does one part of the work for a whole batch of lists, and none calls another. numba
+compiles a function again inside each of its callers, so this keeps the first call short; and a
+table compiles only the stages that it needs.
+"""
 
 from typing import Any, NamedTuple
 
@@ -6,24 +11,36 @@ import numpy as np
 
 from ..compiled import compiled
 
-# Without reference counts (_nrt), handing these records from kernel to kernel costs nothing.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-# An entry is called from Python. A kernel is called only from compiled code, and cached with it.
-entry = compiled(**_OPTIONS)
-kernel = compiled(cache=False, no_cpython_wrapper=True, **_OPTIONS)
-# Each level of calls compiles all the code below it again, so a kernel in the middle is inlined.
-inlined = compiled(cache=False, inline="always", **_OPTIONS)
+# Without reference counts (_nrt), handing arrays from kernel to kernel costs nothing.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+_OPTIONS |= {"no_cfunc_wrapper": True, "no_rewrites": True}  # less to compile
+# A stage is called from Python. A kernel is called only from compiled code, and cached with it.
+stage = compiled(**_OPTIONS)
+kernel = compiled(cache=False, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
 
-MAX_CAPACITY = 6_000_000  # entries of one list while it is being built
-FULL = -1  # returned in place of a count when a buffer is too small
-NO_LIMIT = 1e300
-ZERO: Any = np.int64(0)  # a literal 0 as an argument would compile the kernel a second time
+FULL = -1.0  # returned in place of the steps taken, when there is no room for the entries
+integer: Any = np.int64  # in place of int(), which numba would compile as a function
 place = np.uint64  # for an index in an inner loop: numba tests the sign of any other
 
-COLUMN, STOP, WANTED, KEY = range(4)  # the vectors of `Space.whole`
-SPENT, PREFIX = range(2)  # those of `Space.real`
-VALUE, CHANCE = range(2)  # the parts of an entry of `Space.raw`
-CUT_CHANCE, CUT_SHIFT, CUT_BUDGET = range(3)  # what `join` is told about a cut
+# A value of the cost, with its chance. A *sorted* list ends with infinity, and its chances are
+# those of the value or more.
+ENTRY = np.dtype([("value", float), ("chance", float)])
+
+# One list of a batch.
+SPAN = np.dtype(
+    [
+        ("first", np.int64),  # its entries begin here
+        ("end", np.int64),  # and end before here
+        ("value", float),  # each has this added to its value
+        ("chance", float),  # and this as a factor of its chance
+        ("budget", float),  # values above this are in the tail whatever follows, and are left out
+        ("pruned", float),  # the chance of those
+    ]
+)
+
+# Every level begins with two sorted lists: one of a sure 0, and one where all is pruned.
+FIRST_ENTRIES = np.array([(0, 1), (np.inf, 0), (np.inf, 1)], dtype=ENTRY)
+SURE_ZERO, ALL_PRUNED = 0, 2  # where they begin
 
 
 class Curves(NamedTuple):
@@ -32,84 +49,34 @@ class Curves(NamedTuple):
     first: np.ndarray
     values: np.ndarray
 
+    def at(self, x: np.ndarray) -> np.ndarray:
+        """The cost of each vector of counts, which must lie within the windows."""
+        each = (row[x[:, i] - self.first[i]] for i, row in enumerate(self.values))
+        return sum(each, np.zeros(len(x)))
+
+
+class Column(NamedTuple):
+    """One more column, to be joined to those before it."""
+
+    total: int  # 0 for no column at all
+    others: int  # the total of the earlier columns
+    odds: float  # that a subject of the columns so far is in this one
+    reach: int  # how far a count can stray from its mean, and still matter
+    own: Curves  # the cost of its cells
+    rest: Curves  # a lower bound on the cost of the earlier columns
+
 
 class Level(NamedTuple):
-    """For each vector of row sums in `keys`, the law of the cost of the columns so far.
-
-    List ``k`` begins at ``starts[k]``. Its `values` rise and end with infinity; `above` is the
-    chance of that value or more, so the last one is the chance of having been pruned.
-    """
+    """For each vector of row sums in `keys`, a sorted list of the cost of the columns so far."""
 
     keys: np.ndarray
     slots: np.ndarray  # a hash table of indices into keys
-    starts: np.ndarray
-    values: np.ndarray
-    above: np.ndarray
+    starts: np.ndarray  # where each key's list begins
+    entries: np.ndarray
 
 
-class Step(NamedTuple):
-    """One more column, to be joined to those before it."""
+class Symmetry(NamedTuple):
+    """Rows of one `group` can change places. The cost then changes by `slope` times their sums."""
 
-    total: int  # of the column; 0 for no column at all
-    odds: float  # that a subject of the columns so far is in this one
-    own: Curves  # the cost of its cells
-    rest: Curves  # a lower bound on the cost of the earlier columns
-    leaf: bool  # there is one earlier column, so `rest` is exact and `before` has just a 0
-    before: Level
-    pairs: int  # +1 or -1 to count concordant less discordant pairs with the earlier columns
-
-
-class Rules(NamedTuple):
-    """What holds for a whole table."""
-
-    group: np.ndarray  # rows of one group can change places...
-    slope: np.ndarray  # ...and the cost then changes by these multiples of the row sums
-    floor: float  # chances below this are dropped
-    merge: float  # values closer than this are one
-    low: float  # the tail begins here
-    high: float  # and the strict tail above here
-    limit: float  # a partial table whose bound is above this is pruned
-    high_share: float  # of the light half's range of values, which `join` does not sort
-
-
-class Space(NamedTuple):
-    """Scratch memory for one thread. Its capacity is the length of `cost`."""
-
-    curves: np.ndarray  # four kinds of function of a count, for each row
-    first: np.ndarray
-    last: np.ndarray
-    whole: np.ndarray  # small vectors, an entry a row
-    real: np.ndarray
-    columns: np.ndarray  # the columns that `spread` lists, with...
-    cost: np.ndarray
-    chance: np.ndarray
-    start: np.ndarray  # ...where the list that each continues begins: together, a *run*
-    raw: np.ndarray  # entries (value, chance) before sorting
-    ordered: np.ndarray  # and after
-    buckets: np.ndarray
-    values: np.ndarray  # finished lists
-    above: np.ndarray
-    steps: np.ndarray  # the work done
-
-    @classmethod
-    def make(cls, rows: int, width: int, capacity: int) -> "Space":
-        def whole(*shape: int) -> np.ndarray:
-            return np.empty(shape, dtype=np.int64)
-
-        return cls(
-            curves=np.empty((4, rows, width)),
-            first=whole(4, rows),
-            last=whole(4, rows),
-            whole=whole(4, rows),
-            real=np.empty((2, rows)),
-            columns=whole(4 * capacity // max(rows, 4), rows),
-            cost=np.empty(capacity),
-            chance=np.empty(capacity),
-            start=whole(capacity),
-            raw=np.empty((capacity + 1, 2)),
-            ordered=np.empty((capacity, 2)),
-            buckets=np.empty(min(4 * capacity, MAX_CAPACITY) + 2, dtype=np.uint32),
-            values=np.empty(2 * capacity),
-            above=np.empty(2 * capacity),
-            steps=np.zeros(1),
-        )
+    group: np.ndarray
+    slope: np.ndarray
