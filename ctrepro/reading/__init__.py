@@ -6,9 +6,9 @@ the counts, and `settle` tries the ways out of any doubt before it names them.
 
 import os
 from collections.abc import Callable
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from ..errors import OptionError, TableError
 from ..table import Table
@@ -64,7 +64,7 @@ def read_table(
     encoding : str, optional
         The default is to detect it.
     """
-    options = Options(layout, factors, count, levels, totals, header, thousands, sheet)
+    options = Options(layout, factors, count, levels, totals, header, thousands, sheet, encoding)
     if isinstance(path, str) and "\n" in path:
         raise TableError("this is text, not the name of a file; use parse_table")
     try:
@@ -72,12 +72,16 @@ def read_table(
     except OSError as error:
         raise TableError(f"cannot read {path}: {error.strerror}") from error
     refuse_foreign(data)
-    if data.startswith(b"PK\x03\x04"):
-        return _read(lambda name: workbook_rows(data, name, bool(factors)), options, [])
-    if sheet is not None:
+    is_workbook = data.startswith(b"PK\x03\x04")
+    if sheet is not None and not is_workbook:
         raise OptionError(f"sheet={sheet!r} belongs to a workbook, and {path} is text")
-    text, notes = decode(data, encoding)
-    return _read(lambda _: text_rows(text, options.factors), options, notes)
+
+    def source(sheet: str | int | None, encoding: str | None, notes: Notes) -> Rows:
+        if is_workbook:
+            return workbook_rows(data, sheet, bool(factors))
+        return text_rows(decode(data, encoding, notes), options.factors, notes)
+
+    return _read(source, options)
 
 
 def parse_table(
@@ -105,14 +109,18 @@ def parse_table(
     if not isinstance(text, str):
         raise TableError(f"parse_table takes text, not {type(text).__name__}; see read_table")
     options = Options(layout, factors, count, levels, totals, header, thousands)
-    return _read(lambda _: text_rows(text, options.factors), options, [])
+    return _read(lambda _sheet, _encoding, notes: text_rows(text, options.factors, notes), options)
 
 
-def _read(source: Callable[[str | int | None], Rows], options: Options, remarks: Notes) -> Table:
-    block = cache(lambda sheet: Block(source(sheet)))
+def _read(source: Callable[[Any, Any, Notes], Rows], options: Options) -> Table:
+    @lru_cache(1)  # trying other options seldom needs the cells cut again
+    def block(sheet: str | int | None, encoding: str | None) -> tuple[Block, Notes]:
+        notes: Notes = []
+        return Block(source(sheet, encoding, notes)), notes
 
     def read(options: Options, notes: Notes) -> Table:
+        found, remarks = block(options.sheet, options.encoding)
         notes += remarks
-        return assemble(block_grid(block(options.sheet), options, notes), options, notes)
+        return assemble(block_grid(found, options, notes), options, notes)
 
     return settle(read, options)

@@ -21,6 +21,7 @@ class Rows(NamedTuple):
     rows: Cells
     bulk: list[Callable[[], Any]] = []
     tail: Cells = []
+    ruled: bool = False  # whether a rule is drawn under a line of numbers, as under a header
 
 
 class Block:
@@ -34,7 +35,8 @@ class Block:
         first = self._first(rows[:SAMPLE])
         last = self._last(rows, first)
         split = min(last, len(found.rows))
-        self.source, self.touching = found.source, first > 0 and any(rows[first - 1])
+        self.source, self.ruled = found.source, found.ruled
+        self.touching = first > 0 and any(rows[first - 1])
         self.rows = [self._fitted(row) for row in rows[first:split] if any(row)]
         self.tail = [self._fitted(row) for row in rows[split:last] if any(row)]
         self.above = [row for row in rows[:first] if any(row)]
@@ -57,7 +59,11 @@ class Block:
         self._indent = min(filled[i][0] for i in full)
         first = next(i for i in full if filled[i][-1] + 2 >= self._end)
         lone = [self._end - 1]  # the heading of a single column of counts
-        if self._end == self._indent + 2 and lone in filled[:first][-2:]:
+        if (
+            self._end == self._indent + 2
+            or self._end > self._indent + 1
+            and is_number(rows[first][filled[first][-1]])
+        ) and lone in filled[:first][-2:]:
             first = filled.index(lone, max(first - 2, 0))
         self._end = max(self._end, filled[first][-1] + 1)
         top, second = rows[first], next(filter(any, rows[first + 1 :]), [""])

@@ -23,8 +23,9 @@ HINTS = {  # what a heading suggests of its column
     "total": TOTAL.pattern,
     "id": r"(.*[ _.])?id|patient",
     "code": r"(.*[ _.])?code|subject",
+    "level": r"yes|no|none|true|false|no[nt]?[ _.-].+",
     "measure": r"(.*[ _.])?(rate|ratio|mean|median|sd)|(.*[_.])?(age|year|score|height|income|time)"
-    r"|bmi|dose|month|week|group|grade|stage|level",
+    r"|bmi|dose|month|week|group|grade|stage|level|\D+[ _.(](kg|lbs?|cm|mm|km|mmhg|years)\)?",
     "remarks": r"(remark|note|comment|footnote)s?|bemerkung(en)?",
     "row names": r"row[._]?names|Unnamed: 0|\.\.\.1|index",
 }

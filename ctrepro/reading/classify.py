@@ -139,7 +139,7 @@ def _spare_columns(grid: Grid, options: Options) -> dict[Column, str]:
     columns = without(grid.columns, spare)
     numeric = [c for c in columns if c.numeric]
     for k, c in enumerate(columns[1:], start=1):
-        late = bool(numeric) and c.place > numeric[0].place
+        late = any(x.place < c.place and x.name and x.hint != "row names" for x in numeric)
         if not c.is_index and _holds_percentages(c, late, len(numeric) > 1):
             spare[c] = "percentages"
         elif not (c.numeric or c.is_index) and _holds_remarks(c, late, columns[:k]):

@@ -5,7 +5,6 @@ import re
 import threading
 import warnings
 import zipfile
-from contextlib import suppress
 from typing import Any
 
 from ..errors import OptionError, TableError
@@ -43,10 +42,9 @@ def refuse_foreign(data: bytes) -> None:
             raise TableError(f"{name} files are not read; use ctrepro.as_table(pandas.{call})")
 
 
-def decode(data: bytes, encoding: str | None) -> tuple[str, Notes]:
-    """The text, and a note if its encoding was a guess."""
-    head = data[:100_000]
-    notes: Notes = []
+def decode(data: bytes, encoding: str | None, notes: Notes) -> str:
+    """The text. If its encoding is a guess, that is noted."""
+    head, ways = data[:100_000], [{"encoding": page} for page in ("utf-8", *_PAGES)]
     encoding = encoding or next((x for x in _MARKS if head.startswith(_MARKS[x])), None)
     if encoding is None and head.count(0) > len(head) / 8:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
@@ -56,30 +54,17 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, Notes]:
         raise OptionError(f"encoding={encoding!r} is not known") from None
     except UnicodeDecodeError as error:
         if encoding:
-            raise TableError(f"the file is not {encoding} text{_offers(data)}") from None
+            raise Doubt(f"the file is not {encoding} text", *ways) from None
         guess = _legacy(data[max(0, error.start - 1000) :][:100_000])
         text = data.decode(guess, "backslashreplace")  # so that different labels stay different
         note = f"The encoding was taken to be {guess}"
         if guess == "cp1252" and not re.search(_UNLIKELY, text[:100_000]):
             notes.append(f"{note}; if labels look wrong, set encoding=.")
         else:
-            notes.append(Doubt(f"{note}, so check the labels{_offers(data)}"))
+            notes.append(Doubt(f"{note}, so check the labels", *ways))
     if re.search("[\x00-\x08]", text[:100_000]):
         raise TableError("this is neither text nor an xlsx workbook; save it as one of those")
-    return text, notes
-
-
-def _offers(data: bytes) -> str:
-    """The encodings that decode the whole file, each with what it makes of the first odd bytes."""
-    offers: dict[str, str] = {}
-    for page in ("utf-8", *_PAGES):
-        with suppress(UnicodeDecodeError):
-            text = data.decode(page)
-            foreign = re.search(r"[^\x00-\x7f]", text)
-            word = re.split(r"[\t\r\n,;]", text[foreign.start() if foreign else 0 :][:12])[0]
-            if "\x00" not in text:
-                offers.setdefault(word, f'encoding="{page}" gives {word!r}')
-    return f". Passing {'; '.join(offers.values())}" if offers else ""
+    return text
 
 
 def _legacy(sample: bytes) -> str:

@@ -21,8 +21,8 @@ def block_grid(block: Block, options: Options, notes: Notes) -> Grid:
     named = options.header
     if named is None:
         given = {*first[0]} & {*options.factors, *options.count}
-        named = bool(given) or _is_header(first, numeric, above, notes)
-    heads = _heads(first, numeric) if named else []
+        named = bool(given) or _is_header(block, numeric, notes)
+    heads = _heads(first, numeric, block.source == "aligned text") if named else []
     if not (rows := block.rows[len(heads) :]):
         raise TableError(f"there is a header, {', '.join(first[0])}, but no data under it")
     if len(numeric) > 1 and not block.bulk and any("%" in row[:-1][:2] for row in rows[1:]):
@@ -46,7 +46,8 @@ def _lines(rows: Cells) -> list[str]:
 def _name_columns(grid: Grid, above: Cells, heads: Cells, notes: Notes) -> None:
     levels = heads[:1] + list(filterfalse(_are_units, heads[1:]))
     own = levels.pop() if len(levels) > 1 and _are_names(*levels[-2:]) else []
-    if own and len(above + heads) == 2 and grid.source != "aligned text":
+    printed = grid.source == "aligned text" and not re.search(r"[ <]\d+$", max(own, default=""))
+    if own and len(above + heads) == 2 and not printed:
         notes.append(Doubt(f"{max(own)!r} has no counts, so was taken as the name of a factor"))
     start = max((j + 1 for j, name in enumerate(own) if name), default=0)
     for j, c in enumerate(grid.columns):
@@ -68,14 +69,19 @@ def _are_units(row: list[str]) -> bool:
     return any(row[1:]) and all(map(_UNIT.fullmatch, row[1:]))
 
 
-def _heads(rows: Cells, numeric: list[int]) -> Cells:
+def _heads(rows: Cells, numeric: list[int], aligned: bool) -> Cells:
     """The rows of headings, given that the first is one. Only counts have more than one."""
     heads = rows[:1]
     for i, row in enumerate(rows[1:4], start=1):
         filled = [cell for cell in row[1:] if cell]
-        over_counts = any(map(is_count, rows[-1][1:])) and not any(map(is_count, filled))
+        over_counts = any(map(is_count, rows[-1][1:])) and not any(map(is_number, filled))
         fresh = not any(x and x == later[j] for later in rows[i + 1 :] for j, x in enumerate(row))
-        names = over_counts and fresh and not row[-1] and any(heads[-1][1:])
+        names = (
+            over_counts
+            and (fresh or aligned and len(numeric) > 1)
+            and not row[-1]
+            and any(heads[-1][1:])
+        )
         names = names and (len(numeric) > 1 or not heads[0][0])
         units = over_counts and _are_units(row) and any(row[j] for j in numeric if j)
         if not (names or units or (numeric and _is_inner(heads, row))):
@@ -96,8 +102,8 @@ def _is_inner(heads: Cells, row: list[str]) -> bool:
     return not is_number(row[-1]) or not row[0] or cycles
 
 
-def _is_header(cells: Cells, numeric: list[int], above: Cells, notes: Notes) -> bool:
-    top, *rows = cells
+def _is_header(block: Block, numeric: list[int], notes: Notes) -> bool:
+    top, *rows = block.rows[:SAMPLE]
     columns = enumerate(zip(*rows, strict=True))
     recurs = [top[j] in column for j, column in columns if j not in numeric]
     over = [top[j] for j in numeric if j or len(top) == 1]
@@ -107,9 +113,9 @@ def _is_header(cells: Cells, numeric: list[int], above: Cells, notes: Notes) -> 
         return False
     if not any(map(is_number, over)) or not all(is_count(x) or x in MISSING for x in over):
         return True
-    if _has_corner(top, rows, above):
+    if _has_corner(top, rows, list(map(block.over_columns, block.above))):
         return True
-    return not any(recurs) and _are_labels(top, over, rows, above, notes)
+    return not any(recurs) and _are_labels(block, over, notes)
 
 
 def _has_corner(top: list[str], rows: Cells, above: Cells) -> bool:
@@ -121,20 +127,26 @@ def _has_corner(top: list[str], rows: Cells, above: Cells) -> bool:
     return not top[0] or two_names or name_over or name_under or (numbers and not is_number(top[0]))
 
 
-def _are_labels(top: list[str], over: list[str], rows: Cells, above: Cells, notes: Notes) -> bool:
-    """Whether a first row with numbers over the counts is a header, where nothing else tells."""
-    values = [x for x in over if x.isdecimal()]
+def _are_labels(block: Block, over: list[str], notes: Notes) -> bool:
+    """Whether a first row with numbers `over` the counts is a header, where nothing else tells."""
+    (top, *rows), values = block.rows[:SAMPLE], [x for x in over if x.isdecimal()]
     if len(top) > 2 and top[-1] == "0" and not any(map(is_number, top[:-1])):
         return True  # pandas heads an unnamed Series with 0
     question = f"the first row, {', '.join(top):.60}, could be labels or counts"
-    if "/" in top[0]:  # between the names of two factors, or within a label
+    under_name = bool(block.above) and len(" ".join(block.above[-1]).split()) == 1
+    likely = like_labels(values)
+    if is_number(top[0]):
+        likely = steps(values) and steps([row[0] for row in rows])
+    if likely and block.ruled:
+        return True
+    # A slash may part the names of two factors, or be within a label.
+    if "/" in top[0] or (likely and under_name and block.touching):
         notes.append(Doubt(f"Read as a header, but {question}", *_EITHER))
         return True
-    corner = steps(values) and steps([row[0] for row in rows])
-    if corner if is_number(top[0]) else like_labels(values):
+    if likely:
         raise Doubt(question, *_EITHER)
     if len(rows) == 1 and rises(top):  # a one-way table, as R prints it
-        if above and len(" ".join(above[-1]).split()) == 1:
+        if under_name:
             return True
         dwarfed = 4 * sum(map(int, values)) < sum(int(x) for x in rows[0][1:] if x.isdecimal())
         if len(top) > 2 or top == ["0", "1"] or dwarfed:
@@ -152,12 +164,9 @@ def _read_across(grid: Grid, above: Cells, heads: Cells, own_row: bool) -> None:
         row = outer.pop()
         levels[:1] = _nested(row[:start], row[start:], levels[0])
         names.insert(0, max({*row[:start]} - {c.name for c in grid.columns}, default=""))
-    if not names[0] and len(places) > 1:
-        corner = re.split(r" ?\\ ?| / ", inner[0])
-        if outer and len({*outer[-1][start:]} - {""}) == 1 and not re.search(r"\d", outer[-1][0]):
-            names[0] = max(outer.pop()[start:])
-        elif len(corner) == 2 and start <= 1:
-            grid.columns[0].name, names[-1] = corner
+    spanned = outer and len({*outer[-1][start:]} - {""}) == 1 and not re.search(r"\d", outer[-1][0])
+    if spanned and not names[0] and len(places) > 1:
+        names[0] = max(outer.pop()[start:])
     for column, *labels in zip(grid.columns, *levels, strict=True):
         column.levels = labels
     grid.across, grid.titles = names, grid.titles[: len(outer)]

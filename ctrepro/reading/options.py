@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any, Literal, get_args
 
 from ..errors import OptionError, TableError, check_choice, warn
@@ -27,6 +28,7 @@ class Options:
     header: bool | None = None
     thousands: str | None = None
     sheet: str | int | None = None
+    encoding: str | None = None
 
     def __post_init__(self) -> None:
         self.factors, self.count = _listed(self.factors), _listed(self.count)
@@ -83,7 +85,7 @@ def settle(read: Reader, options: Options) -> Table:
 
 
 def _offers(read: Reader, options: Options, doubt: Doubt) -> str:
-    """Up to four readings. A way that meets a second doubt is joined with the answers to that."""
+    """The readings that work. A way that meets a second doubt is joined with the answers to it."""
     offers: dict[Table, str] = {}
     ways = list(doubt.ways)
     for k, way in enumerate(ways):
@@ -94,10 +96,16 @@ def _offers(read: Reader, options: Options, doubt: Doubt) -> str:
                 ways += [way | more for more in error.ways]
             continue
         spelt = ", ".join(f"{name}={_spelt(x)}" for name, x in way.items())
-        offers.setdefault(table, f"{spelt} gives {table.description}")
-        if len(offers) == 4:
+        gives = _foreign_label(table) if "encoding" in way else table.description
+        offers.setdefault(table, f"{spelt} gives {gives}")
+        if len(offers) == 4 and "encoding" not in way:
             break
     return f". Passing {'; '.join(offers.values())}" if offers else ""
+
+
+def _foreign_label(table: Table) -> str:
+    labels = map(str, chain(*reversed(table.levels), table.factors))
+    return next((repr(x) for x in labels if not x.isascii()), table.description)
 
 
 def _spelt(value: object) -> str:

@@ -121,15 +121,18 @@ def _find_totals(
             # "All" can be a total, or the level after "None" and "Some". The numbers decide.
             sums, label = _margins(labels, counts, trial)[own], names[codes[own][0]]
             agree = (sums == counts[own]).mean()
-            if (len(names) > 2 and agree >= 0.5) or (label == "" and agree > 0):
+            # Beside one other level it takes a plain name, and several sums that all agree.
+            plain = agree == 1 and own.sum() > 1 and _EVERYONE.fullmatch(label)
+            if plain or (len(names) > 2 and agree >= 0.5) or (label == "" and agree > 0):
                 summed[k] = trial[k]
                 if own.sum() == 1 and label.lower() == "n":  # one sum may agree by chance
                     notes.append(Doubt(f"{factor} = {label} was taken for a total", _NO_TOTALS))
             elif label == "":
                 raise TableError(f"a level of {factor} has no label, and is not a total; name it")
             elif (counts[own] >= sums).all() and sums.any():
+                what = "could be a level, so" if agree == 1 else "is not the sum of the rest, so"
                 question = (
-                    f"{factor} = {label} is not the sum of the rest, so was kept as data; if "
+                    f"{factor} = {label} {what} was kept as data; if "
                     f"{names[0]!r} counts events out of it, give the non-events instead"
                 )
                 notes.append(Doubt(question, _NO_TOTALS))

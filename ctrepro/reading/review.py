@@ -9,6 +9,7 @@ from ..errors import TableError
 from .cells import TOTAL, is_number, is_title, like_labels, rises, steps
 from .classify import Reading, Roles
 from .grid import Column, Grid, density, key_columns, looks_coded, repeats, without
+from .magnitudes import are_trials, measurement
 from .options import Doubt, Notes, Way
 
 # The column in doubt, what is wrong with it, and whether that is grave. If it is not, the guess is
@@ -17,9 +18,8 @@ Flaws = Iterator[tuple[Column, str, bool]]
 
 _EITHER = "could hold counts or labels"
 _LABELS = "could be labels, and not counts"
+_MEASURES = "was read as counts, but could be measurements or labels"
 _FRACTION = re.compile(r"-?\d*\.(?!\d{3}$)\d*[1-9]\d*")  # 1.204 may be a thousand
-_PEOPLE = "patients|subjects|participants|enrolled|population|visitors|users|examined|attempts"
-_TRIALS = re.compile(rf"y, n|(?i:(?!control|health|non).*, ({_PEOPLE}))")
 _RECUT = "part the cells of every row with the same mark, or save the table as CSV"
 _SEPARATORS = re.compile(r"[\s,;:|&~^]+")
 
@@ -50,10 +50,12 @@ def _flaws(r: Reading) -> Flaws:
     elif r.counts and not r.indexed:
         yield from _label_flaws(r.factors, r.counts, r)
         if len(r.counts) > 1:
-            yield from _pair_flaws(r.counts)
+            yield from _pair_flaws(r)
     if r.counts and not (r.factors and any(r.grid.across)):  # unless its headings are levels
         yield from _code_flaws(r.factors, r.counts)
         yield from _measure_flaws(r.counts, any(c.name == "rownames" for c in r.spare))
+        if len(r.factors) == 1 and not r.indexed and (column := measurement(r.counts)):
+            yield column, _MEASURES, False
     yield from _leftover_flaws(r)
 
 
@@ -143,15 +145,18 @@ def _label_flaws(factors: list[Column], counts: list[Column], r: Reading) -> Fla
         yield from _lone_label_flaws(factors[0], named and not sure, r.grid.named)
 
 
-def _pair_flaws(counts: list[Column]) -> Flaws:
+def _pair_flaws(r: Reading) -> Flaws:
     """Columns that are not levels of one factor: the counts and more, or events and trials."""
-    for sure in (c for c in counts if c.hint == "counts"):
-        yield without(counts, [sure])[0], f"{_EITHER}, beside {sure.title!r}", True
-    events, trials = counts[0], counts[-1]
-    pairs = zip(events.sample, trials.sample, strict=True)
-    within = all(some == whole or rises([some, whole]) for some, whole in pairs)
-    if within and _TRIALS.fullmatch(f"{events.name}, {trials.name}"):
-        yield events, f"may count events out of {trials.title!r}; if so, give the non-events", False
+    for sure in (c for c in r.counts if c.hint == "counts"):
+        yield without(r.counts, [sure])[0], f"{_EITHER}, beside {sure.title!r}", True
+    if any(r.grid.across):  # its headings are known to be levels
+        return
+    shares = [c for c, why in r.spare.items() if why == "percentages"]
+    first, last, alone = r.counts[0], r.counts[-1], len(r.counts) == 2
+    for events, trials in [(first, last), (last, first)] if alone else [(first, last)]:
+        if are_trials(events, trials, shares, alone):
+            what = f"may count events out of {trials.title!r}; if so, give the non-events"
+            yield events, what, False
 
 
 def _lone_label_flaws(c: Column, named_counts: bool, headed: bool) -> Flaws:
@@ -169,6 +174,8 @@ def _bare_flaws(counts: list[Column], grid: Grid, numbered: bool) -> Flaws:
     if len(counts) == 1:
         if headed and repeats(counts) and not first.named_counts:
             yield first, codes, bool(grid.source) or grid.size > max(30, 4 * first.distinct)
+        elif headed and grid.size > 12 and not first.named_counts:
+            yield first, _MEASURES, False
     elif looks_coded(counts[-2:]) or (headed and grid.size > 30):
         yield first, codes, True
     elif numbered or steps(first.sample, 3 if headed else 4):
@@ -180,19 +187,27 @@ def _bare_flaws(counts: list[Column], grid: Grid, numbered: bool) -> Flaws:
 
 
 def _first_column_flaws(counts: list[Column], in_file: bool) -> Flaws:
-    first, key, rows = counts[0], key_columns(counts), len(counts[0].sample)
-    # A frame has its index for labels, so rising numbers in a column say less there.
-    if (rises(first.sample) and in_file) or (key and density(key) == 1):
+    """A frame has its index for labels, so it takes more to doubt its first column."""
+    first, key, cells = counts[0], key_columns(counts), counts[0].sample
+    if first.hint == "level":
+        return
+    if (rises(cells) and in_file) or (key and density(key) == 1):
         yield first, _LABELS, True
-    distinct = first.all_differ and rows > 1 and len(counts) > 2
-    if key or distinct or rows > 12 or (rises(first.sample) and like_labels(first.sample)):
+    odd_one = in_file or first.hint or any(c.hint == "level" for c in counts)
+    codes = steps(sorted(cells)) or first.matches(r"\d*[05]")
+    distinct = first.all_differ and len(cells) > 1 and len(counts) > 2 and (odd_one or codes)
+    if key or distinct or len(cells) > 6 or (rises(cells) and like_labels(cells)):
         yield first, _LABELS, False
 
 
 def _code_flaws(factors: list[Column], counts: list[Column]) -> Flaws:
     """Beside labels that only number or identify the rows, numbers may be the true labels."""
     first, rows = counts[0], len(counts[0].sample)
-    if len(factors) != 1 or first.named_counts:
+    if not factors or first.named_counts:
+        return
+    if len(factors) > 1:
+        if factors[0].hint == "code" and len(counts) == 1:
+            yield first, _MEASURES, False
         return
     binary = rows >= 12 and all(c.matches("[01]") for c in counts)
     repetitive = (rows > 50 or factors[0].numeric) and looks_coded(counts)
@@ -219,7 +234,7 @@ def _measure_flaws(counts: list[Column], data_set: bool) -> Flaws:
             yield c, f"holds numbers that are not whole, such as {min(parts)}", True
         running = c is counts[0] and len(counts) > 1 and steps(c.sample, 4)
         if running or c.named_measure or (data_set and not counts[-1].named_counts):
-            yield c, "was read as counts, but could be measurements or labels", False
+            yield c, _MEASURES, False
 
 
 def _leftover_flaws(r: Reading) -> Flaws:
@@ -238,10 +253,7 @@ def _leftover_flaws(r: Reading) -> Flaws:
 
 
 def _uncut_lines(r: Reading) -> Iterator[Doubt]:
-    """Labels that are whole lines, or only the half of a label."""
-    for c in r.grid.columns if r.grid.source == "aligned text" else ():
-        if not c.numeric and len(c.cells - {""}) == 1 < r.grid.size:
-            yield Doubt(f"{max(c.cells)!r} is alone in its column; if it was cut off, {_RECUT}")
+    """Labels that are whole lines."""
     if r.counts or r.chosen or r.options.layout:
         return
     last = r.grid.columns[-1]

@@ -13,34 +13,39 @@ from typing import Any
 
 from ..errors import TableError
 from ..table import default_factors
-from .aligned import WORD, aligned_rows
+from .aligned import aligned_rows
 from .block import Cells, Rows
 from .cells import is_count, is_title
 from .grid import refuse_wide
+from .options import Notes
+from .spaces import WORD
 
 SEMICOLONS = "semicolon-separated text"
 _NAMES = {"\t": "tab-separated text", "|": "Markdown", ";": SEMICOLONS, ",": "comma-separated text"}
 _AS_WRITTEN = {"header": None, "na_filter": False, "skipinitialspace": True}
 _LAYER = re.compile(r"^, , +(.*= .+)$", re.MULTILINE)  # how R heads each layer of a table
+_RULED = re.compile(
+    r"\d[ |]*\n[ |:]*[-=─]{2}[-=─+ |:]*\n.*\n.*\d"
+)  # numbers, a rule, then more rows
 # The lines of types that tibbles and polars print, and the marks of rows that a print leaves out.
 _TYPES = re.compile(r"(?m)^( *<[a-z]{3,4}>)+ *\n|^\| --- .*\n\| (str|[iuf]\d+|cat|enum|bool) .*\n")
 _CUT_SHORT = re.compile(r"(?m)^(#.* more (row|var)|[ |]*(\.\.\.?|…)[ |]+(\.\.|…)| *\[ reached ).*")
 
 
-def text_rows(text: str, factors: list[str]) -> Rows:
+def text_rows(text: str, factors: list[str], notes: Notes) -> Rows:
     text = _plain(text)
     if re.fullmatch(r"\s*\[[\[\]\d\s,]+\]\s*", text):  # nested lists, or a printed array
         lists = re.findall(r"\[([^\[\]]*)\]", text)
         if text.count("[") <= len(lists) + 1:
             return Rows("a list of numbers", [x.replace(",", " ").split() for x in lists])
     if _LAYER.search(text[:1000]):
-        return Rows("a table printed by R", list(_layers(text)))
+        return Rows("a table printed by R", list(_layers(text, notes)))
     if hint := re.match(r'"?sep=(.)"?\n', text):  # which Excel obeys
         return _delimited(text[hint.end() :], hint[1], _NAMES.get(hint[1], "delimited text"))
-    return _separated(text, factors)
+    return _separated(text, factors, notes)._replace(ruled=bool(_RULED.search(text[:2000])))
 
 
-def _separated(text: str, factors: list[str]) -> Rows:
+def _separated(text: str, factors: list[str], notes: Notes) -> Rows:
     sample = list(filter(str.strip, text[:200_000].split("\n")[:500]))
     sample = [re.sub(r'"[^"]*"', '"', x) for x in sample if not (_is_rule(x) or is_title(x))]
     mark, height = _separator(sample), text.count("\n") + 1
@@ -49,18 +54,18 @@ def _separated(text: str, factors: list[str]) -> Rows:
         refuse_wide(height, len([*filter(None, line.split(mark) if mark else WORD.findall(line))]))
     # Stata's bars part only the labels and the totals.
     if mark is None or (mark == "|" and re.search(r"\d {2,}\d+ *\|", text)):
-        return _spaced(text.replace("|", " ") if mark or "-+-" in text else text, sample)
+        return _spaced(text.replace("|", " ") if mark or "-+-" in text else text, sample, notes)
     if mark == "|":
         return Rows("Markdown", list(_markdown(text)))
     return _delimited(text, mark, _NAMES[mark])
 
 
-def _spaced(text: str, sample: list[str]) -> Rows:
+def _spaced(text: str, sample: list[str], notes: Notes) -> Rows:
     lines = [line.rstrip() for line in dedent(text).split("\n") if not _is_rule(line)]
     quoted = 2 * sum('"' in line for line in sample) > len(sample)
     gaps = ["  " in line.strip() for line in sample]
     if len(lines) < 5000 and (any(gaps) or not quoted):
-        return Rows("aligned text", aligned_rows(lines))
+        return Rows("aligned text", aligned_rows(lines, notes))
     text = "\n".join(map(str.strip, lines))  # too many to line up, so every row must be complete
     uneven = len({len(line.split()) for line in sample[1:-1]}) > 1 and not quoted
     if all(gaps) or uneven:
@@ -168,12 +173,12 @@ def _markdown(text: str) -> Iterator[list[str]]:
             yield [cell.replace("\\|", "|") for cell in plain]
 
 
-def _layers(text: str) -> Iterator[list[str]]:
+def _layers(text: str, notes: Notes) -> Iterator[list[str]]:
     """R's layers, as the rows of a long file."""
     parts = _LAYER.split(text)[1:]
     for k, (title, body) in enumerate(zip(parts[::2], parts[1::2], strict=True)):
         outer = [pair.partition("= ")[::2] for pair in re.split(r", (?=[^,=]*=)", title)]
-        rows = [row for row in aligned_rows(body.split("\n")) if any(row)]
+        rows = [row for row in aligned_rows(body.split("\n"), notes) if any(row)]
         across = "".join(rows.pop(0)) if len(rows) > 1 and len(rows[0]) < len(rows[1]) else ""
         if len(rows) < 2 or len({len(row) for row in rows}) > 1:
             raise TableError(f"cannot read the layer {title!r}; use write.csv(as.data.frame(x))")

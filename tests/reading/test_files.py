@@ -100,6 +100,12 @@ def test_every_encoding_that_is_offered_works(tmp_path, wrong):
         assert ct.read_table(path, encoding=page).counts.tolist() == [[23, 9], [11, 17]]
 
 
+def test_an_encoding_that_decodes_the_file_but_gives_no_table_is_not_offered(tmp_path):
+    (path := tmp_path / "t.csv").write_bytes(",да,нет\nм,23,-9\nж,11,17".encode("cp1251"))
+    with pytest.raises(ct.TableError, match="not utf-8 text$"):
+        ct.read_table(path, encoding="utf-8")
+
+
 def test_no_encoding_is_offered_for_a_file_cut_short(tmp_path):
     (path := tmp_path / "t.csv").write_bytes(CLEAN.encode("utf-16")[:-1])
     with pytest.raises(ct.TableError, match="not utf-16 text$"):

@@ -112,6 +112,25 @@ def test_a_frame_of_codes_is_not_taken_for_counts(make):
         ct.as_table(frame)
 
 
+@pytest.mark.parametrize(
+    "columns",
+    [
+        dict(zip(PAINS, zip(*COUNTS))),
+        {"a": [12, 8, 4], "b": [5, 7, 6], "c": [0, 3, 9]},
+        {"Yes": [10, 20], "No": [1, 8]},
+    ],
+)
+def test_a_frame_of_counts_needs_no_row_labels(columns):
+    frame = pd.DataFrame(columns)
+    assert ct.as_table(frame).counts.tolist() == frame.values.tolist()
+
+
+@pytest.mark.parametrize("codes", [[3, 1, 2], [100, 50, 10], [7, 31, 12]])
+def test_a_first_column_unlike_the_others_is_doubted(codes):
+    with pytest.warns(ct.TableWarning, match="'Site' could be labels"):
+        ct.as_table(pd.DataFrame({"Site": codes, "Yes": [5, 7, 6], "No": [0, 3, 9]}))
+
+
 def test_a_series_is_sorted_by_its_numbers():
     assert ct.as_table(pd.Series([3, 4], [10, 5])) == ct.Table([4, 3], levels=[[5, 10]])
 

@@ -46,6 +46,7 @@ pytestmark = pytest.mark.filterwarnings("error::ctrepro.TableWarning")
             [("a", "b"), ("no", "yes")],
         ),
         ("Sex,Ill,Freq\nm,y,3\nm,n,8\nf,y,2\nf,n,9", {}, [[3, 8], [2, 9]], None),
+        (",,Freq\nm,y,3\nm,n,8\nf,y,2\nf,n,9", {}, [[3, 8], [2, 9]], None),
         ("u,x,1\nv,x,3\nu,x,4", {"layout": "long"}, [[5], [3]], None),
         (",x,y,w\n1,0,0,5\n2,0,1,3\n3,1,0,8\n4,1,1,2", {"count": "w"}, [[5, 3], [8, 2]], None),
         ("Arm\tcount\nyes\t1,737\nno\t2,703", {}, [1737, 2703], None),
@@ -164,6 +165,26 @@ def test_small_forms(text, options, counts, levels):
     table = ct.parse_table(text, **options)
     assert table.counts.tolist() == counts
     assert levels is None or list(table.levels) == levels
+
+
+@pytest.mark.parametrize(
+    "text, options, factors",
+    [
+        ("Before/After,Yes,No\nYes,3,4\nNo,5,6", {}, ("Before", "After")),
+        ("Dose / Pain,Yes,No\nlow,3,4\nhigh,5,6", {}, ("Dose", "Pain")),
+        ("Race/Ethnicity,Yes,No\nAsian,3,4\nOther,5,6", {}, ("Race/Ethnicity", "B")),
+        ("Old/New,Yes,No\nYes,3,4\nNo,5,6", {"factors": "Old/New"}, ("Old/New", "B")),
+    ],
+)
+def test_a_corner_may_name_both_factors(text, options, factors):
+    assert ct.parse_table(text, **options).factors == factors
+
+
+def test_a_row_of_numbers_is_a_header_over_a_rule_and_likely_one_under_a_name():
+    ruled = ct.parse_table("Arm,2019,2020\n-----\na,8,2\nb,3,7")
+    with pytest.warns(ct.TableWarning, match="Read as a header"):
+        named = ct.parse_table("Year\nArm  2019  2020\na       8     2\nb       3     7")
+    assert ruled.counts.tolist() == named.counts.tolist() == [[8, 2], [3, 7]]
 
 
 def test_a_long_list_of_subjects_with_gaps_and_a_note():
@@ -312,8 +333,8 @@ def test_a_row_with_a_remark_is_not_taken_for_the_header():
         "red, pale O'Neil      157\n"
         "red, pale   früh     1477"
     )
-    with pytest.raises(ct.TableError):
-        ct.parse_table(text)
+    with pytest.warns(ct.TableWarning, match="Remarks"):
+        assert ct.parse_table(text).counts.tolist() == [[800, 1309], [157, 1477]]
 
 
 @pytest.mark.parametrize("label", ["no", "n"])

@@ -29,6 +29,7 @@ def test_margins_are_found_beside_a_level_that_could_be_a_total(levels, name):
     [
         ("Sex,Y,N,All\nf,1,3,4\nm,3,1,4", [[1, 3], [3, 1]]),
         ("Sex,Yes,No,N,Total\nf,1,3,4,4\nm,3,2,5,5", [[1, 3], [3, 2]]),
+        ("g,yes,All\na,3,3\nb,4,4\nAll,7,7", [[3], [4]]),
         ("Site,M,F,N\na,1,3,4\nb,3,2,5", [[1, 3], [3, 2]]),
     ],
 )
