@@ -12,6 +12,7 @@ from ..work import too_large
 from .records import Curves
 
 MAX_POINTS = 8_000_000  # of all the cost curves of one table
+WORTH_TRIMMING = 500  # points of one bound
 
 
 def cell_costs(
@@ -50,7 +51,10 @@ def bounds(costs: Sequence[Curves], limit: float) -> list[Curves]:
         increments.sort(axis=1)
         values = np.concatenate([pair[0][:, :1] + pair[1][:, :1], increments], axis=1).cumsum(1)
         values[np.isnan(values)] = np.inf
-        result.append(Curves(*_trim(result[-1].first + cost.first, values, limit)))
+        first = result[-1].first + cost.first
+        if values.size > WORTH_TRIMMING:
+            first, values = _trim(first, values, limit)
+        result.append(Curves(first, values))
     return result
 
 
