@@ -111,8 +111,10 @@ def trend(
     sd = math.sqrt((squares[0] * squares[1] / np.maximum(sizes - 1, 1)).sum())
     used = (rows[:, :, None] > 0) & (columns[:, None, :] > 0)
     factor = (centred[0][:, :, None] * centred[1][:, None, :])[used].reshape(expected.shape)
-    # Ties must survive the rounding of the expected counts, and that of computed scores.
-    scale = sd + 1e-3 * float(abs(factor * expected).sum()) + sd * min(50 * error, 1e-4) / TIE
+    # Ties must survive the rounding of each term, which is large for a count where almost none is
+    # expected; that of the expected counts; and that of computed scores.
+    scale = sd + float((abs(factor) * (1 + 1e-3 * expected)).sum())
+    scale += sd * min(50 * error, 1e-4) / TIE
     return Ordering(Cells(deviation, expected, factor), (1, -1), scale), sd
 
 
