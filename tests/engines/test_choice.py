@@ -172,6 +172,33 @@ def test_totals_in_the_billions():
     assert near.pvalue_strict * (1 - 1e-6) <= vast.pvalue <= near.pvalue * (1 + 1e-6)
 
 
+def test_pairs_that_cancel_between_large_halves_are_still_ties():
+    table = [[300, 400, 400, 300]] * 2  # the law is symmetric about the observed 0
+    result = ct.independence_test(table, statistic="kendall_tau_b", alternative="greater")
+    assert result.method == "exact"
+    assert result.pvalue + result.pvalue_strict == pytest.approx(1, rel=1e-12)
+    assert result.pvalue > 0.5009
+
+
+@pytest.mark.parametrize("statistic", ["linear_by_linear", "kendall_tau_b"])
+@pytest.mark.parametrize("vast", [20_000, 10**9])
+def test_ties_survive_beside_one_vast_cell(engine, statistic, vast):
+    for table in ([[1, vast, 1], [2, 1, 2]], [[1, 2, 1], [1, vast, 1], [1, 1, 1]]):
+        # Both tables are their own mirror images, so the law is symmetric about the observed value.
+        for side in ("less", "greater"):
+            result = ct.independence_test(table, statistic=statistic, alternative=side)
+            assert result.pvalue + result.pvalue_strict == pytest.approx(1, rel=1e-11)
+
+
+def test_a_vast_column_leaves_a_binomial_sample_in_each_other():
+    rare = np.array([[20, 15, 12, 17, 22, 14, 18], [14, 19, 21, 12, 16, 20, 13]])
+    vast, large = (
+        ct.independence_test(np.column_stack([rare, [n, n]]), method="exact").pvalue
+        for n in (4 * 10**10, 4 * 10**8)
+    )
+    assert vast == pytest.approx(large, rel=1e-5)
+
+
 def test_a_p_value_near_the_end_of_the_float_range(monkeypatch):
     monkeypatch.setattr(choice, "SMALL", 0)
     table = [[900, 1, 0], [1, 1, 255]]

@@ -63,8 +63,6 @@ class Batches:
             if end - first == 1:
                 raise too_large() from None
         middle = (first + end) // 2
-        (some, steps), (more, more_steps) = (
-            self._do(task, first, middle),
-            self._do(task, middle, end),
-        )
+        some, steps = self._do(task, first, middle)
+        more, more_steps = self._do(task, middle, end)
         return some + more, stages.steps + steps + more_steps

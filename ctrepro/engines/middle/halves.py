@@ -69,10 +69,12 @@ class Half:
             earlier = self.totals[:k].sum()
             column = self._column(self.totals[k], earlier, self.costs[k], self.inner[k - 1])
             step = Step(column, level, self.pairs)
-            if k == size - 1:
-                if not (room and (level := self._build(k, step, room))):
+            last = k == size - 1
+            most = room if last else MAX_ENTRIES
+            level = self._build(k, step, most) if most else None
+            if level is None:
+                if last:
                     return step
-            elif not (level := self._build(k, step, MAX_ENTRIES)):
                 raise too_large()
         m = len(self.table.rows)
         free = Curves(np.zeros(m, np.int64), np.zeros((m, 1)))

@@ -54,12 +54,12 @@ def follow(
             for i in range(len(key)):
                 x = columns[place(k), i]
                 value += own.values[i, place(x - own.first[i])]
-                n = keys[j, i] - x
-                while i > 0 and key[i - 1] > n and group[i - 1] == group[i]:  # sort within groups
-                    value += (slope[i] - slope[i - 1]) * (key[i - 1] - n)
-                    key[i] = key[i - 1]
-                    i -= 1
-                key[i] = n
+                n, at = keys[j, i] - x, i  # the key is sorted within groups, by insertion
+                while at > 0 and key[at - 1] > n and group[at - 1] == group[at]:
+                    value += (slope[at] - slope[at - 1]) * (key[at - 1] - n)
+                    key[at] = key[at - 1]
+                    at -= 1
+                key[at] = n
             found = level.slots[_slot(key, level.keys, level.slots)]
             entries[k].value, starts[k] = value, level.starts[found] if found >= 0 else ALL_PRUNED
 

@@ -43,6 +43,8 @@ def middle_tail(reference: Reference, observed: np.ndarray, ordering: Ordering, 
         if reference.total > 3e9:  # the kernels count pairs in 64 bits
             raise too_large()
         cells = Cells(lambda x, e: 0 * x, reference.expected)
+        # Pairs are whole numbers, and a half can have very many of them where the table has none.
+        at = replace(at, tolerance=max(at.tolerance, 0.25))
     margins = [np.array([reference.total]), reference.expected]  # goodness of fit has one row
     if isinstance(reference, Margins):
         margins = reference.margins
@@ -87,7 +89,7 @@ def _many_way(margins: list[np.ndarray], p: Problem, work: Work, pool: ThreadPoo
     """Split the factors in two. Given the joint table of each group, what is left is two-way."""
     axes = sorted(range(len(margins)), key=lambda axis: len(margins[axis]))
     splits = [[axes[:k], axes[k:]] for k in range(1, len(axes))]
-    splits += [[axes[1::2], axes[::2]], [axes[:-1], axes[-1:]]]
+    splits.append([axes[1::2], axes[::2]])
 
     def joint(group: list[int]) -> Margins:
         return Margins([margins[axis] for axis in group])

@@ -31,8 +31,8 @@ SPAN = np.dtype(
     [
         ("first", np.int64),  # its entries begin here
         ("end", np.int64),  # and end before here
-        ("value", float),  # each has this added to its value
-        ("chance", float),  # and this as a factor of its chance
+        ("value", float),  # `spread` adds this to each value
+        ("chance", float),  # and multiplies each chance by this
         ("budget", float),  # values above this are in the tail whatever follows, and are left out
         ("pruned", float),  # the chance of those
     ]

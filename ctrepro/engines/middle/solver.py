@@ -6,7 +6,7 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from . import plan
 from .batches import Batches
 from .halves import MAX_ENTRIES, Half, Setting
 from .lists import MIX
-from .records import Symmetry
+from .records import Curves, Symmetry
 from .stages import MAX_CAPACITY, Stages, Step, make_spans
 
 NO_LIMIT = 1e300
@@ -52,31 +52,30 @@ class Solver:
         mean = np.outer(p.rows / n, p.columns)
         far = reach(mean, -math.log(p.floor))
         low, high = np.maximum(np.ceil(mean - far), 0), np.minimum(mean + far, p.rows[:, None])
-        width = int(min(n, 2 * m * reach(int(p.rows.max()), -math.log(p.floor)))) + 3
         if m > 1:
             low = np.maximum(low, p.rows[:, None] + p.columns - n)
             high = np.minimum(high, p.columns)
-            width = min(width, 2 * int(n - p.rows.max()) + 3)
         limit = NO_LIMIT if p.pairs else p.at.high + p.at.tolerance
         costs, base = plan.cell_costs(p.cells, low.astype(np.int64), high.astype(np.int64), limit)
-        if m * width > plan.MAX_POINTS:
-            raise too_large()
         symmetry, many_ties = _symmetry(p), bool(p.pairs or p.cells.log_weight)
-        stages = partial(Stages, width, symmetry, replace(p.at, score=p.at.score - base), many_ties)
+        at = replace(p.at, score=p.at.score - base)
+        stages = partial(Stages, _width(p), symmetry, at, many_ties)
         self.table = Setting(p.rows, symmetry, p.floor, limit - base, Batches(stages, work, pool))
 
         heavy, light, ratio = plan.split(p.columns, p.rows, bool(p.pairs), many_ties)
         self.high_share = 0.0 if p.pairs else plan.high_share(m, len(light), ratio)
         pairs = p.pairs if heavy[0] < light[0] else -p.pairs
+        # Bounds from each edge, to one column short of the other edge. Reversed, entry k of one
+        # covers all but the first k + 1 columns of the other.
         ahead = plan.bounds([costs[j] for j in heavy + light[:0:-1]], limit - base)
         back = plan.bounds([costs[j] for j in light + heavy[:0:-1]], limit - base)
 
-        def half(own: list[int], other: list[int], *rest: Any) -> Half:
-            totals, others = p.columns[own], p.columns[other].sum()
-            return Half(self.table, totals, others, [costs[j] for j in own], *rest)
+        def half(own: list[int], inner: list[Curves], outer: list[Curves], pairs: int) -> Half:
+            totals, others = p.columns[own], np.delete(p.columns, own).sum()
+            return Half(self.table, totals, others, [costs[j] for j in own], inner, outer, pairs)
 
-        self.heavy = half(heavy, light, ahead, back[::-1], pairs)
-        self.light = half(light, heavy, back, ahead[::-1], -pairs)
+        self.heavy = half(heavy, ahead, back[::-1], pairs)
+        self.light = half(light, back, ahead[::-1], -pairs)
         work.spend(1.5e4 * len(costs) + 15 * sum(cost.values.size for cost in costs))
 
     def tail(self) -> Tail:
@@ -130,8 +129,8 @@ class Solver:
         if self.high_share:
             bound = self.light.inner[len(self.light.totals) - 1].at(sums[firsts])
             lines = lines - self.high_share * (lines - bound - light_runs.spans["value"])
-            unsorted, high = stages.part(light_runs, lines, room)
-            unsorted.spans["pruned"] = 0  # `high` has that chance
+            unsorted, high_runs = stages.part(light_runs, lines, room)
+            unsorted.spans["pruned"] = 0  # `high_runs` have that chance
             low = stages.sort(unsorted)
         else:
             low = stages.lists(light_runs, room)
@@ -139,8 +138,19 @@ class Solver:
         heavy_runs = stages.runs(heavy, keys[firsts], make_spans(limit - least), MAX_CAPACITY)
         tail = stages.stream(low, heavy_runs)
         if self.high_share:
-            tail += stages.stream(stages.lists(heavy_runs, MAX_CAPACITY, limit - lines), high)
+            tail += stages.stream(stages.lists(heavy_runs, MAX_CAPACITY, limit - lines), high_runs)
         return tail
+
+
+def _width(p: Problem) -> int:
+    """How many values a column's count can take in a row, or in several rows together."""
+    m, n = len(p.rows), int(p.rows.sum())
+    width = min(n, int(2 * m * reach(int(p.rows.max()), -math.log(p.floor))))
+    if m > 1:  # a count varies by no more than the other rows hold, or the other columns
+        width = min(width, 2 * int(n - p.rows.max()), m * int(n - p.columns.max()))
+    if m * width > plan.MAX_POINTS:
+        raise too_large()
+    return width + 3
 
 
 def _sorted_rows(p: Problem) -> Problem:

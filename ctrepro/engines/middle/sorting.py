@@ -9,16 +9,22 @@ CROWD = 100  # values out of order in one bucket; more would make the insertion 
 
 @kernel
 def count_buckets(
-    entries: np.ndarray, first: int, end: int, least: float, scale: float, buckets: np.ndarray
+    entries: np.ndarray,
+    first: int,
+    end: int,
+    least: float,
+    lift: float,
+    scale: float,
+    buckets: np.ndarray,
 ) -> None:
     """For each bucket, where its entries would begin if they were sorted.
 
-    A value belongs to bucket ``int((value - least) * scale)``, which must not be the last.
+    A value belongs to bucket ``int((value - least + lift) * scale)``, which must not be the last.
     """
     for b in range(len(buckets)):
         buckets[b] = 0
     for k in range(first, end):
-        buckets[place(integer((entries[place(k)].value - least) * scale) + 1)] += 1
+        buckets[place(integer((entries[place(k)].value - least + lift) * scale) + 1)] += 1
     for b in range(len(buckets)):
         first += buckets[b]
         buckets[b] = first
@@ -75,7 +81,7 @@ def sort(
             least = value if value < least else least
             most = value if value > most else most
         scale = (2 * size - 1) / (most - least + near)
-        count_buckets(raw, first, first + size, least, scale, buckets[: 2 * size + 1])
+        count_buckets(raw, first, first + size, least, 0.0, scale, buckets[: 2 * size + 1])
         for k in range(first, first + size):
             b = place(integer((raw[place(k)].value - least) * scale))
             ordered[place(buckets[b] - first)] = raw[place(k)]

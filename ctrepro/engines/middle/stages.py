@@ -26,7 +26,10 @@ class Full(Exception):
 
 
 class Step(NamedTuple):
-    """A column, and the lists that it continues. The second needs none, as its `rest` is exact."""
+    """A column, and the lists that it continues.
+
+    A half's second column has no `before`, as the bound on one column is its exact cost.
+    """
 
     column: Column
     before: Level | None = None
@@ -72,7 +75,7 @@ def _capacities(room: int) -> Iterator[int]:
 
 
 class Stages:
-    """The stages for one table. `width` is the most counts that matter in some rows together."""
+    """One batch's calls of the stages, and their steps. `width` is that of `spread`'s scratch."""
 
     def __init__(self, width: int, symmetry: Symmetry, at: Threshold, many_ties: bool) -> None:
         self.width, self.symmetry, self.at, self.many_ties = width, symmetry, at, many_ties
@@ -97,7 +100,7 @@ class Stages:
         column, level, pairs = step
         if column.total:
             entries, columns = self.spread(column, keys, spans, bool(level or pairs), room)
-        else:
+        else:  # each key is one run: its stored list, or its single value
             spans["first"], spans["end"] = np.arange(len(keys)), np.arange(len(keys)) + 1
             entries, columns = np.empty(len(keys), ENTRY), np.zeros_like(keys)
             entries["value"] = spans["value"] + (0 if level else column.rest.at(keys))
@@ -113,7 +116,7 @@ class Stages:
         return Runs(spans, entries, starts, level.entries if level else FIRST_ENTRIES)
 
     def part(self, runs: Runs, lines: np.ndarray, room: int) -> tuple[Lists, Runs]:
-        """The values up to these `lines`, with the chance of the rest as pruned; and that rest."""
+        """Split each run at its span's line: the low values, unsorted, and the runs that remain."""
         spans, stops = make_spans(lines), np.empty_like(runs.starts)
         for capacity in _capacities(room):
             entries = np.empty(capacity, ENTRY)
