@@ -49,9 +49,10 @@ class Columns(NamedTuple):
             share = j * len(line.words) / len(blanks)  # long lines stay near an even share
             nearest, best = sorted(best.items(), key=lambda item: abs(item[0] - share))[:20], {}
             for used, (cost, spans) in nearest:
-                inside = used and not self.flush and j + 1 < len(blanks)  # it takes positions
+                # Without positions, nothing shows a blank between two cells.
+                inside = used and not self.flush and j + 1 < len(blanks)
                 options = {used: Cut(cost + (max(blank, 4) if inside else blank), [*spans, BLANK])}
-                for last, score in enumerate([*scores, 0][used : used + 12], start=used):
+                for last, score in enumerate([*scores, 0][used : used + 30], start=used):
                     cell = line.join(used, last)
                     more = max(0, -score) + self.misfit(cell, j)
                     options[last + 1] = Cut(cost + more, [*spans, cell])
@@ -83,25 +84,18 @@ class Columns(NamedTuple):
     def misfit(self, cell: Span, j: int) -> float:
         """The cost of this cell in column `j`."""
         start, end, text = self.model[j]
-        off_centre, cost = abs(cell.start + cell.end - start - end) / 2, 0.0
-        if (
-            j == 0
-            and cell.start > start
-            and not (self.flush and cell.end == end)
-            and self.model[1:]
-        ):
-            cost += 4 + (cell.start - start) / 2  # an indent tells, even in ragged text
-        # Programs set numbers flush right.
-        flush_left = cell.start == start and not (self.flush > 1 and j and is_number(text))
+        off_centre = abs(cell.start + cell.end - start - end) / 2
+        flush_right = bool(self.flush) and cell.end == end
+        indented = j == 0 and len(self.model) > 1 and cell.start > start and not flush_right
+        cost = 4 + (cell.start - start) / 2 if indented else 0  # which tells even in ragged text
         if not self.flush:
-            cost += min(off_centre / 15, 2.5 / len(self.model))  # a hint, however many columns
-        elif not (flush_left or cell.end == end):
+            return cost + min(off_centre / 15, 2.5 / len(self.model))  # a hint, at any width
+        printed_number = self.flush > 1 and j > 0 and is_number(text)  # which is never flush left
+        if not flush_right and (cell.start != start or printed_number):
             cost += (self.flush if j else 1) + off_centre / 5
         beside = self.model[max(j - 1, 0) : j] + self.model[j + 1 : j + 2]
         intrudes = any(cell.start < x.end and x.start < cell.end for x in beside)
-        if self.flush and intrudes and (j or " " in cell.text):
-            cost += INTRUDING
-        return cost
+        return cost + INTRUDING if intrudes and (j or " " in cell.text) else cost
 
 
 class Cutting(NamedTuple):

@@ -12,7 +12,8 @@ from .cells import PERHAPS_TOTAL
 from .grid import Column
 
 _PEOPLE = "patients|subjects|participants|enrolled|population|visitors|users|examined|attempts"
-_TRIALS = re.compile(rf"(?!control|health|non).*\b({_PEOPLE}|applicants|total)\b.*", re.IGNORECASE)
+_TRIALS = re.compile(rf"(.*[ _.])?({_PEOPLE}|applicants)|n.total|total.n", re.IGNORECASE)
+_OTHERS = re.compile("control|health|non", re.IGNORECASE)  # who are compared with patients
 
 
 def _numbers(columns: list[Column]) -> np.ndarray:
@@ -31,8 +32,8 @@ def are_trials(events: Column, trials: Column, shares: list[Column], alone: bool
         return True
     if trials.hint == "total" or PERHAPS_TOTAL.fullmatch(trials.name):
         return False  # the check of totals speaks of these
-    named = [bool(_TRIALS.fullmatch(c.name.replace("_", " "))) for c in (events, trials)]
-    if named == [False, True]:
+    compared = _OTHERS.match(events.name) or _TRIALS.fullmatch(events.name)
+    if _TRIALS.fullmatch(trials.name) and events.place < trials.place and not compared:
         return True
     if not alone or trials.hint == "level" or len(whole) < 2:
         return False

@@ -58,5 +58,14 @@ def test_ordinary_crosstabs_draw_no_warning():
             assert ct.as_table(frame, totals=False).total == sizes.sum()
 
 
+@pytest.mark.parametrize(
+    "headings", ["Controls,Patients", "Non-users,Users", "Partial loss,Total loss"]
+)
+def test_groups_that_are_compared_are_not_events_and_trials(headings):
+    first, second = headings.split(",")
+    assert ct.parse_table(f"Sex,{first},{second}\nm,12,47\nf,9,22").total == 90
+    assert ct.parse_table(f"Sex,{second},{first}\nm,47,12\nf,22,9").total == 90
+
+
 def test_percentages_of_the_row_are_no_sign_of_trials():
     assert ct.parse_table("Team,Hits,Misses,%\nred,12,35,25.5\nblue,9,13,40.9").total == 69
