@@ -56,8 +56,8 @@ def _is_set_as_heading(lines: list[Line], i: int, counts: int) -> bool:
 def _is_early_row(line: Line, below: Line, counts: int) -> bool:
     """Whether this is a row, though a remark follows its counts, or it has a number too few."""
     if line.counts:
-        alike = line.words[0] == below.words[0] or len(line.words) == len(below.words)
-        return alike and line.counts == counts - 1
+        alike = line.words[0] == below.words[0] or len(line.words) == len(below.words) == 2
+        return alike and line.indent <= below.indent and line.counts == counts - 1
     return bool(re.search(rf"( +[\d.,]+){{{counts}}} ", line.text))
 
 
@@ -93,7 +93,8 @@ def _table(heads: list[Line], rows: list[Line], counts: int, notes: Notes) -> Fo
 
 def _holds_names(line: Line, above: Line, row: Line) -> bool:
     """Under the headings, a shorter line may name the factors down the side, as in pandas and R."""
-    padded = bool(above.wide or above.indent) or len(above.text) == len(row.text)
+    justified = len(above.text) == len(row.text) and not _PROSE.search(above.text)
+    padded = bool(above.wide or above.indent) or justified
     shorter = len(line.text) < row.spans[-1].start <= len(above.text) + 1
     fewer = len(line.wide) < len(row.gaps) and not is_number(line.words[-1].lstrip("<"))
     return padded and shorter and fewer and line.indent <= min(above.indent, row.indent)

@@ -72,7 +72,7 @@ class Columns(NamedTuple):
 
     def heading_blanks(self, margin: int) -> list[float]:
         """Only the columns left of the `margin` may lack a heading, and seldom those of numbers."""
-        costs = [0.5] + [3 if is_number(x.text) else 0 for x in self.model[1:]]
+        costs = [0.5] + [2 if is_number(x.text) else 0 for x in self.model[1:]]
         return [x if self._is_left_of(margin, j) else MISSING_CELL for j, x in enumerate(costs)]
 
     def _is_left_of(self, margin: int, j: int) -> bool:

@@ -253,7 +253,10 @@ def _leftover_flaws(r: Reading) -> Flaws:
 
 
 def _uncut_lines(r: Reading) -> Iterator[Doubt]:
-    """Labels that are whole lines."""
+    """Labels that are whole lines, or only the half of a label."""
+    for c in r.grid.columns if r.grid.source == "aligned text" else ():
+        if not (c.numeric or c.hint == "remarks") and len(c.cells - {""}) == 1 < r.grid.size:
+            yield Doubt(f"{max(c.cells)!r} is alone in its column; if it was cut off, {_RECUT}")
     if r.counts or r.chosen or r.options.layout:
         return
     last = r.grid.columns[-1]

@@ -26,6 +26,11 @@ YES_NO, SQUARE, CUBE = ("yes", "no"), [[5, 2], [4, 6]], [[[5, 2], [4, 6]], [[7, 
             [("Old Mill Creek", "Mill Brook"), YES_NO],
             SQUARE,
         ),
+        (
+            "Trial of 2019\n\n           Group 1   Group 2\nLow dose         5         2\nMid dose         4         6",
+            [DOSES, GROUPS],
+            SQUARE,
+        ),
         (" yes no\nGroup 1 5 2\nGroup 2 4 6", [GROUPS, YES_NO], SQUARE),
         ("Arm  Low dose   Mid dose\nyes 5       2\nno   4        6", [YES_NO, DOSES], SQUARE),
         ("Trial of 2019\n\n      0  1\nyes   5  2\nno    4  6", [YES_NO, ("0", "1")], SQUARE),
@@ -97,6 +102,11 @@ def test_a_cut_that_could_go_either_way_is_shown():
     with pytest.warns(ct.TableWarning, match="Red Oak Elm' leave its cells in doubt"):
         table = ct.parse_table("Site  Red Oak Elm\nwet   5     2\ndry  4    6")
     assert table.counts.tolist() == SQUARE
+
+
+def test_a_column_of_one_word_is_doubted():
+    with pytest.warns(ct.TableWarning, match="'dose' is alone in its column"):
+        ct.parse_table("Arm  Unit  yes  no\nLow  dose    5   2\nMid  dose    4   6")
 
 
 def test_the_number_of_a_label_does_not_stand_in_for_a_missing_count():
