@@ -75,7 +75,9 @@ def _spaced(text: str, sample: list[str], notes: Notes) -> Rows:
 
 def _plain(text: str) -> str:
     """The text without what editors, terminals and the printers of frames add to it."""
-    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if "\r" in text:  # looking for one character is much quicker than for two
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():
         text = re.sub("[│┆]", "|", re.sub("[\xa0\u202f\u2009]", " ", text))
         text = unicodedata.normalize("NFC", text.replace("\u200b", ""))
