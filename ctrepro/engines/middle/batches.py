@@ -14,7 +14,7 @@ import numpy as np
 from ..work import LANES, Work, too_large
 from .stages import Full, Stages
 
-SMALL_BATCH = 2.5e5  # steps; fewer are not worth a thread
+SMALL_BATCH = 5e5  # steps; fewer are not worth a thread
 BATCH = 1e6  # enough to hide the cost of the calls from Python, and few enough for the cache
 ROUND = 1e8  # between projections of the work
 
@@ -32,27 +32,28 @@ class Batches:
     work: Work
     pool: ThreadPoolExecutor
 
-    def run(self, task: Task, ends: np.ndarray, repeats: int = 1, first: int = 4) -> Iterator[Any]:
+    def run(self, task: Task, ends: np.ndarray, repeats: int = 1, guess: int = 0) -> Iterator[Any]:
         """The answers of `task` for slices of all the items, in order.
 
         Key k has the items from ``ends[k]`` to ``ends[k + 1]``, which are best done together. The
-        keys must be shuffled, so that the `first` few tell what all will cost. About as much work
-        is to be done `repeats` times.
+        keys must be shuffled, so that the first few tell what all will cost; until then we go by a
+        `guess` at the steps of one, if there is any. About as much is to be done `repeats` times.
         """
         count, seen, spent = len(ends) - 1, 0, 0.0
-        size, parts = min(first, count), 1
-        while size:
+        each, size = float(guess), int(BATCH / guess) if guess else 0
+        while size := min(count - seen, max(size, LANES)):
+            steps = each * size
+            parts = min(size, math.ceil(max(steps / BATCH, min(steps / SMALL_BATCH, LANES), 1)))
             edges = ends[seen + size * np.arange(parts + 1) // parts].tolist()
-            each = self.pool.map if parts > 1 else map
-            for answers, steps in each(partial(self._do, task), edges, edges[1:]):
+            share = self.pool.map if parts > 1 else map
+            for answers, steps in share(partial(self._do, task), edges, edges[1:]):
                 self.work.spend(steps)
                 spent += steps
                 yield from answers
             seen += size
             self.work.expect(projected(spent, seen, count) * repeats - spent)
-            size = min(count - seen, 64 * seen, max(LANES, int(ROUND * seen / (spent + 1))))
-            steps = spent * size / seen
-            parts = min(size, math.ceil(max(steps / BATCH, min(steps / SMALL_BATCH, LANES))))
+            each = (spent + 1) / seen
+            size = min(64 * seen, int(ROUND / each))
 
     def _do(self, task: Task, first: int, end: int) -> tuple[list[Any], float]:
         """Run `task` on these items, or on each half if they lack room. Add the steps taken."""

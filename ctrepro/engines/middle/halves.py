@@ -10,7 +10,7 @@ import numpy as np
 from ..poisson import reach
 from ..work import too_large
 from . import plan
-from .batches import SMALL_BATCH, Batches, projected
+from .batches import Batches, projected
 from .lists import index
 from .records import ENTRY, FIRST_ENTRIES, Column, Curves, Level, Symmetry
 from .stages import MAX_CAPACITY, Lists, Stages, Step, make_spans
@@ -98,11 +98,8 @@ class Half:
             runs = stages.runs(step, keys[batch], make_spans(budgets[batch]), MAX_CAPACITY)
             return stages.lists(runs, MAX_CAPACITY)
 
-        # A key takes in no more than about the whole level before, so a small one needs no trial.
-        first = max(4, int(SMALL_BATCH / len(step.before.entries))) if step.before else 4
-        batches = self.table.batches.run(
-            task, np.arange(len(keys) + 1), len(self.totals) - k, first
-        )
+        ends, repeats = np.arange(len(keys) + 1), len(self.totals) - k
+        batches = self.table.batches.run(task, ends, repeats, step.most_values)
         entries, starts = FIRST_ENTRIES, np.empty(len(keys), np.int64)
         used, seen = len(entries), 0
         for spans, more in batches:

@@ -91,7 +91,8 @@ class Solver:
         else:
             heavy, light = self.heavy.last_step(0), self.light.last_step(0)
         ends = np.append(np.flatnonzero(cuts.new), len(cuts.new))
-        parts = self.table.batches.run(partial(self._join, cuts, light, heavy), ends)
+        task = partial(self._join, cuts, light, heavy)
+        parts = self.table.batches.run(task, ends, guess=heavy.most_values)
         return sum(parts, Tail(pruned, pruned))
 
     def _cuts(self) -> tuple[_Cuts, float]:

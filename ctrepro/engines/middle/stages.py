@@ -35,6 +35,11 @@ class Step(NamedTuple):
     before: Level | None = None
     pairs: int = 0  # +1 or -1 to count concordant less discordant pairs with the earlier columns
 
+    @property
+    def most_values(self) -> int:
+        """About the most that one key can take in: the whole level before. 0 if there is none."""
+        return len(self.before.entries) if self.before else 0
+
 
 class Lists(NamedTuple):
     """A batch of lists, one for each span."""
