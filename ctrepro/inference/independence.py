@@ -60,7 +60,7 @@ def independence_test(
     n_resamples : int, optional
         Tables to draw. The default is 99,999, or fewer past 300 cells.
     max_work : float, optional
-        Steps allowed for an exact answer. The default, 3e9, is ten to thirty seconds.
+        Steps allowed for an exact answer. The default, 3e9, is ten to forty seconds.
     scores : pair, or dict by factor, optional
         Row and column scores for "linear_by_linear". Each is a list, or a dict or Series that is
         matched by label, or None for 1, 2, 3, ...

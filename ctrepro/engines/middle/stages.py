@@ -15,9 +15,9 @@ from .records import ENTRY, FIRST_ENTRIES, FULL, SPAN, SURE_ZERO, Column, Level,
 from .sorting import sort
 
 MAX_CAPACITY = 6_000_000  # entries of one batch
-FIRST_CAPACITY = MAX_CAPACITY // 16
+FIRST_CAPACITY = 50_000  # small buffers are used again, where large ones need fresh pages
 # A look-up in fine buckets is charged about half of its time. Such work needs no more memory and is
-# projected well, so the default budget lets it run for up to half a minute.
+# projected well, so the default budget lets it run twice as long as other work.
 FINE_STEPS = 0.2
 
 
@@ -70,9 +70,8 @@ def make_spans(budget: Any, value: Any = 0.0, chance: Any = 1.0) -> np.ndarray:
     return spans
 
 
-def _capacities(room: int) -> Iterator[int]:
+def _capacities(capacity: int, room: int) -> Iterator[int]:
     """The sizes of buffer to try in turn."""
-    capacity = FIRST_CAPACITY
     while capacity < room:
         yield capacity
         capacity *= 4
@@ -91,7 +90,10 @@ class Stages:
     ) -> tuple[np.ndarray, np.ndarray]:
         """An entry for each column within its budget; and the columns, if we are to `keep` them."""
         m = keys.shape[1]
-        for capacity in _capacities(min(room, 4 * MAX_CAPACITY // m) if keep else room):
+        first = 8 * FIRST_CAPACITY  # columns that continue no list are cheap, so a batch has many
+        if keep:
+            first, room = FIRST_CAPACITY, min(room, 4 * MAX_CAPACITY // m)
+        for capacity in _capacities(first, room):
             entries = np.empty(capacity, ENTRY)
             columns = np.empty((capacity if keep else 0, m), np.int64)
             steps = spread(keys, column, spans, entries, columns, *scratch(m, self.width))
@@ -123,7 +125,7 @@ class Stages:
     def part(self, runs: Runs, lines: np.ndarray, room: int) -> tuple[Lists, Runs]:
         """Split each run at its span's line: the low values, unsorted, and the runs that remain."""
         spans, stops = make_spans(lines), np.empty_like(runs.starts)
-        for capacity in _capacities(room):
+        for capacity in _capacities(4 * FIRST_CAPACITY, room):
             entries = np.empty(capacity, ENTRY)
             if (steps := gather(*runs, spans, entries, stops)) != FULL:
                 self.steps += steps
