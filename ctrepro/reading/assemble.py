@@ -86,18 +86,8 @@ def _records(r: Reading, notes: Notes) -> tuple[Records, np.ndarray]:
         columns = np.tile(np.arange(len(counts)), len(rows))
         levels = [c.levels or [str(k + 1)] for k, c in enumerate(counts)]
         labels += [Labels.of(x).take(columns) for x in zip(*levels, strict=True)]
-        names = _split_corner(names + grid.across, labels, r.options)
+        names += grid.across
     return dict(zip(_names(names, r.options), labels, strict=True)), rows
-
-
-def _split_corner(names: list[str], labels: list[Labels], options: Options) -> list[str]:
-    """A corner may name both factors: "Dose / Pain", or "Before/After" if they share levels."""
-    used = isinstance(options.levels, Mapping) and names[0] in options.levels
-    if names[1:] != [""] or used or names[0] in options.factors:
-        return names
-    down, across = ({str(x).casefold() for x in axis.values} for axis in labels)
-    parts = re.split(r" ?[\\/] ?" if len(down & across) > 1 else r" ?\\ ?| / ", names[0])
-    return parts if len(parts) == len({*parts} - {""}) == 2 else names
 
 
 def _outlined(r: Reading, notes: Notes) -> dict[Column, Labels]:

@@ -59,11 +59,8 @@ class Block:
         self._indent = min(filled[i][0] for i in full)
         first = next(i for i in full if filled[i][-1] + 2 >= self._end)
         lone = [self._end - 1]  # the heading of a single column of counts
-        if (
-            self._end == self._indent + 2
-            or self._end > self._indent + 1
-            and is_number(rows[first][filled[first][-1]])
-        ) and lone in filled[:first][-2:]:
+        width, ends_in_count = self._end - self._indent, is_number(rows[first][filled[first][-1]])
+        if lone in filled[:first][-2:] and (width == 2 or (width > 2 and ends_in_count)):
             first = filled.index(lone, max(first - 2, 0))
         self._end = max(self._end, filled[first][-1] + 1)
         top, second = rows[first], next(filter(any, rows[first + 1 :]), [""])

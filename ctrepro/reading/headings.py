@@ -76,13 +76,12 @@ def _heads(rows: Cells, numeric: list[int], aligned: bool) -> Cells:
         filled = [cell for cell in row[1:] if cell]
         over_counts = any(map(is_count, rows[-1][1:])) and not any(map(is_number, filled))
         fresh = not any(x and x == later[j] for later in rows[i + 1 :] for j, x in enumerate(row))
-        names = (
-            over_counts
-            and (fresh or aligned and len(numeric) > 1)
-            and not row[-1]
-            and any(heads[-1][1:])
-        )
-        names = names and (len(numeric) > 1 or not heads[0][0])
+        # A row that names the factors down the side is empty over the counts.
+        short = over_counts and not row[-1] and any(heads[-1][1:])
+        if len(numeric) > 1:
+            names = short and (fresh or aligned)
+        else:
+            names = short and fresh and not heads[0][0]
         units = over_counts and _are_units(row) and any(row[j] for j in numeric if j)
         if not (names or units or (numeric and _is_inner(heads, row))):
             break
@@ -164,9 +163,12 @@ def _read_across(grid: Grid, above: Cells, heads: Cells, own_row: bool) -> None:
         row = outer.pop()
         levels[:1] = _nested(row[:start], row[start:], levels[0])
         names.insert(0, max({*row[:start]} - {c.name for c in grid.columns}, default=""))
-    spanned = outer and len({*outer[-1][start:]} - {""}) == 1 and not re.search(r"\d", outer[-1][0])
-    if spanned and not names[0] and len(places) > 1:
-        names[0] = max(outer.pop()[start:])
+    if not names[0] and len(places) > 1:
+        corner = re.split(r" ?\\ ?| / ", inner[0])  # "Race/Ethnicity" is one name
+        if outer and len({*outer[-1][start:]} - {""}) == 1 and not re.search(r"\d", outer[-1][0]):
+            names[0] = max(outer.pop()[start:])
+        elif len(corner) == 2 and start <= 1:
+            grid.columns[0].name, names[-1] = corner
     for column, *labels in zip(grid.columns, *levels, strict=True):
         column.levels = labels
     grid.across, grid.titles = names, grid.titles[: len(outer)]

@@ -1,7 +1,7 @@
 """Whole numbers that are likely not the counts of a crosstab, though they stand where those would.
 
 A column of counts rises and falls with the size of its rows. One that stays level while the rest
-vary is a number of trials or a measurement. docs/input.md has how often these signs are right.
+vary is a number of trials or a measurement.
 """
 
 import re

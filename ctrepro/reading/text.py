@@ -24,9 +24,8 @@ SEMICOLONS = "semicolon-separated text"
 _NAMES = {"\t": "tab-separated text", "|": "Markdown", ";": SEMICOLONS, ",": "comma-separated text"}
 _AS_WRITTEN = {"header": None, "na_filter": False, "skipinitialspace": True}
 _LAYER = re.compile(r"^, , +(.*= .+)$", re.MULTILINE)  # how R heads each layer of a table
-_RULED = re.compile(
-    r"\d[ |]*\n[ |:]*[-=─]{2}[-=─+ |:]*\n.*\n.*\d"
-)  # numbers, a rule, then more rows
+# A line that ends in a number, a rule under it, and then more rows.
+_RULED = re.compile(r"\d[ |]*\n[ |:]*[-=─]{2}[-=─+ |:]*\n.*\n.*\d")
 # The lines of types that tibbles and polars print, and the marks of rows that a print leaves out.
 _TYPES = re.compile(r"(?m)^( *<[a-z]{3,4}>)+ *\n|^\| --- .*\n\| (str|[iuf]\d+|cat|enum|bool) .*\n")
 _CUT_SHORT = re.compile(r"(?m)^(#.* more (row|var)|[ |]*(\.\.\.?|…)[ |]+(\.\.|…)| *\[ reached ).*")

@@ -170,9 +170,9 @@ def test_small_forms(text, options, counts, levels):
 @pytest.mark.parametrize(
     "text, options, factors",
     [
-        ("Before/After,Yes,No\nYes,3,4\nNo,5,6", {}, ("Before", "After")),
+        ("Before/After,Yes,No\nYes,3,4\nNo,5,6", {}, ("Before/After", "B")),
         ("Dose / Pain,Yes,No\nlow,3,4\nhigh,5,6", {}, ("Dose", "Pain")),
-        ("Race/Ethnicity,Yes,No\nAsian,3,4\nOther,5,6", {}, ("Race/Ethnicity", "B")),
+        ("Dose \\ Pain,Yes,No\nlow,3,4\nhigh,5,6", {"factors": "Dose"}, ("Dose", "Pain")),
         ("Old/New,Yes,No\nYes,3,4\nNo,5,6", {"factors": "Old/New"}, ("Old/New", "B")),
     ],
 )
