@@ -29,8 +29,7 @@ def aligned_rows(texts: list[str], notes: Notes) -> Cells:
 
 def _heads_and_rows(lines: list[Line]) -> tuple[list[Line], list[Line], int]:
     """The lines that may be headings; the rows of data; and the usual number of counts in a row."""
-    votes = Counter(line.counts for line in lines)
-    counts = max(votes, key=lambda k: (votes[k] * min(k + 0.5, 3), k))
+    counts = _usual_counts(lines)
     data = [i for i, line in enumerate(lines) if line.counts >= min(counts, 2)]
     first, last = data[0], data[-1]
     if first < last and (not counts or _is_set_as_heading(lines[: last + 1], first, counts)):
@@ -40,6 +39,19 @@ def _heads_and_rows(lines: list[Line]) -> tuple[list[Line], list[Line], int]:
     late = [lines[i] for i in range(last + 1, len(lines)) if _is_row(lines[i], lines[i - 1])]
     heads = [x for i, x in enumerate(lines[:first]) if lines[first - 1].place - x.place < first - i]
     return heads[-4:], lines[first : last + 1] + late, counts
+
+
+def _usual_counts(lines: list[Line]) -> int:
+    """The number of counts in a row. Titles may end in a number too, and so may labels."""
+    set_apart = {line.counts for line in lines if line.wide}
+    votes: Counter[int] = Counter()
+    for line in lines:
+        k = line.counts
+        if 1 < k <= len(line.gaps) and k - 1 in set_apart:
+            before, after = line.gaps[-k], line.gaps[1 - k]
+            k -= before not in line.wide and after in line.wide  # as in "Channel 4   29"
+        votes[k] += 1
+    return max(votes, key=lambda k: (votes[k] * min(k + 0.5, 3), k))
 
 
 def _is_set_as_heading(lines: list[Line], i: int, counts: int) -> bool:

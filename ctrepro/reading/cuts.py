@@ -65,7 +65,7 @@ class Columns(NamedTuple):
     def row_blanks(self, row: Line) -> list[float]:
         """An outer label or a remark may be left out; so may a count, which is refused later."""
         costs: list[float] = [MISSING_CELL]
-        costs += [7 if is_number(x.text) else MISSING_CELL for x in self.model[1:]]
+        costs += [9 if is_number(x.text) else MISSING_CELL for x in self.model[1:]]
         if not is_number(self.model[-1].text):
             costs[-1] = 0.5
         return [0 if self._is_left_of(row.indent, j) else x for j, x in enumerate(costs)]

@@ -272,7 +272,7 @@ def _uncut_lines(r: Reading) -> Iterator[Doubt]:
 def _skipped_rows(grid: Grid, width: int) -> Iterator[Doubt]:
     """Rows and headings that pass for titles or notes, in a table with `width` counts to a row."""
     aligned = grid.source == "aligned text"
-    numeric_header = aligned and is_number(grid.columns[-1].name.partition(" ")[0])
+    numeric_header = aligned and any(is_number(c.name.partition(" ")[0]) for c in grid.columns)
     unsure = not grid.named or (grid.touching and (numeric_header or not width))
     near = grid.titles[-2:] if unsure else []
     near += grid.remarks if aligned and not width else []

@@ -20,6 +20,15 @@ pytestmark = pytest.mark.filterwarnings("error::ctrepro.TableWarning")
             [[112, 340], [9, 75]],
             None,
         ),
+        ("Arm      Ill\nPlacebo  3\nDrug 2   6", {}, [3, 6], [("Placebo", "Drug 2")]),
+        ("Soil type   count\nNone   9\nMild  10\nVery bad    14", {}, [9, 10, 14], None),
+        (
+            "group  channel    Freq  Remarks\nold    BBC Two    28    check\nold    Channel 4  29\n"
+            "new    BBC Two    33\nnew    Channel 4  15",
+            {},
+            [[28, 29], [33, 15]],
+            [("old", "new"), ("BBC Two", "Channel 4")],
+        ),
         ("SNP,a,b\nC|C,14,6\nC|T,5,11", {}, [[14, 6], [5, 11]], [("C|C", "C|T"), ("a", "b")]),
         (
             "SNP  a   b\nC;C  14  6\nC;T  5   11",
