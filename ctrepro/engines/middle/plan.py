@@ -85,6 +85,10 @@ def split(
     own = breadth(columns)
     if keep_order:
         choices = np.arange(k) < np.arange(1, k)[:, None]
+    elif many_ties and m in (2, 3) and k > 2 * m and np.median(columns) <= 30:
+        # Small columns tie with each other, so they are kept together, and count for less.
+        choices = np.argsort(np.argsort(columns, kind="stable")) < np.arange(1, k)[:, None]
+        own = np.maximum(own - 0.45, 0.05)
     elif k <= 10:
         choices = (np.arange(1, 2 ** (k - 1))[:, None] >> np.arange(k) & 1).astype(bool)
     else:  # largest first, each to the half that is lighter so far
