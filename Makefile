@@ -52,5 +52,7 @@ $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev]"
 	@echo "Compiling the exact engine"
-	$(BIN)/python -c "import ctrepro; ctrepro.independence_test([[9, 1, 8, 2, 7, 3], [5] * 6, [6] * 6], statistic='kendall_tau_b')"
+	$(BIN)/python -c "from ctrepro import independence_test as test; \
+		table = [[9, 1, 8, 2, 7], [2] * 5, [3] * 5, [4] * 5]; \
+		test(table); test(table, statistic='kendall_tau_b')"
 	touch $@

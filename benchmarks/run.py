@@ -39,7 +39,7 @@ ORDERINGS: list[Cellwise | TwoWay] = ["probability", "pearson", "likelihood_rati
 TWO_BY_TWO = [[[3, 1], [1, 3]], [[520, 480], [470, 530]]]
 TWO_BY_TWO += [[[k + int(k**0.5), k], [k, k]] for k in (10**6, 10**9)]
 SIMULATED, DRAWS = ["2x20_n150", "3x4_n400", "5x5_n120", "7x7_n55"], 100_000
-FIRST = {  # the second needs every stage that the probability does
+FIRST = {  # the second needs more of the engine's stages
     "3 x 4, n = 330": [[27, 39, 17, 34], [29, 30, 25, 33], [24] * 4],
     "3 x 6, n = 96": [[9, 1, 8, 2, 7, 3], [5] * 6, [6] * 6],
 }
@@ -207,7 +207,8 @@ def main() -> int:
     parser.add_argument("--no-peers", action="store_true")
     with_peers = not parser.parse_args().no_peers
     cases = json.loads((ROOT / "benchmarks/tables.json").read_text("utf-8"))
-    ours(cases[0]["counts"], "kendall_tau_b")  # compile every stage, or load it
+    for statistic in ORDERINGS:  # compile every stage, or load it
+        ours([[9, 1, 8, 2, 7], [2] * 5, [3] * 5, [4] * 5], statistic)
     lines = []
     for line in report(cases, with_peers):
         print(line, flush=True)

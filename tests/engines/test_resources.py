@@ -85,16 +85,17 @@ def test_a_table_compiles_only_the_stages_that_it_needs_and_each_once():
 from ctrepro.engines.middle import lists, stages
 def show():
     each = stages.spread, stages.sort, stages.stream, lists.index, lists.follow, lists.gather
-    print("".join(str(len(stage.signatures)) for stage in (*each, lists.count_pairs)))
+    each += lists.merge_twins, lists.count_pairs
+    print("".join(str(len(stage.signatures)) for stage in each))
 ct.independence_test([[27, 39, 17, 34], [29, 30, 25, 33], [24] * 4])
 show()
-wide = [[9, 1, 8, 2, 7, 3], [5] * 6, [6] * 6]
+wide = [[9, 1, 8, 2, 7], [2] * 5, [3] * 5, [4] * 5]
 for statistic in ("probability", "pearson", "linear_by_linear", "kendall_tau_b"):
     ct.independence_test(wide, statistic=statistic)
     ct.independence_test([[90, 80, 70], [60, 70, 80], [75] * 3], statistic=statistic)
 ct.goodness_of_fit_test([9, 3, 7, 2, 5, 6, 8, 12, 4, 9])
 show()"""
-    assert python(code) == ["1110000", "1111111"]
+    assert python(code) == ["11100000", "11111111"]
 
 
 def test_running_out_of_memory_is_being_past_the_budget(monkeypatch):

@@ -65,6 +65,27 @@ def follow(
 
 
 @stage
+def merge_twins(
+    spans: np.ndarray, entries: np.ndarray, starts: np.ndarray, near: float, latest: np.ndarray
+) -> None:
+    """Move the chance of a run to an earlier one with the same list and value, if we see one.
+
+    Rows with equal sums make such twins. `latest` is a small hash table, of runs by their starts.
+    """
+    for j in range(len(spans)):
+        for k in range(spans[j].first, spans[j].end):
+            run = entries[k]
+            slot = ((starts[k] + integer(run.value * 1000)) * MIX >> 32) & (len(latest) - 1)
+            twin = latest[slot]
+            same_list = twin >= spans[j].first and starts[twin] == starts[k]
+            if same_list and -near <= entries[twin].value - run.value <= near:
+                entries[twin].chance += run.chance
+                run.chance, starts[k] = 0.0, ALL_PRUNED
+            else:
+                latest[slot] = k
+
+
+@stage
 def count_pairs(
     keys: np.ndarray, sign: int, spans: np.ndarray, entries: np.ndarray, columns: np.ndarray
 ) -> None:

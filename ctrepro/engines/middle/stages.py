@@ -10,7 +10,7 @@ import numpy as np
 from ..tail import Tail, Threshold
 from .columns import scratch, spread
 from .join import FINE, stream
-from .lists import count_pairs, follow, gather
+from .lists import count_pairs, follow, gather, merge_twins
 from .records import ENTRY, FIRST_ENTRIES, FULL, SPAN, SURE_ZERO, Column, Level, Symmetry
 from .sorting import sort
 
@@ -117,6 +117,8 @@ class Stages:
             key = np.empty_like(keys[0])
             follow(keys, column.own, level, self.symmetry, spans, entries, columns, key, starts)
             self.steps += len(entries) + columns.size
+            if self.many_ties and not pairs and keys.shape[1] > 3:  # else twins are few
+                merge_twins(spans, entries, starts, self.at.tolerance / 32, np.full(4096, -1))
         if pairs:
             count_pairs(keys, pairs, spans, entries, columns)
             self.steps += 0.3 * columns.size
