@@ -13,7 +13,7 @@ from . import plan
 from .batches import Batches, projected
 from .lists import index
 from .records import ENTRY, FIRST_ENTRIES, Column, Curves, Level, Symmetry
-from .stages import MAX_CAPACITY, Lists, Stages, Step, make_spans
+from .stages import MAX_CAPACITY, Full, Lists, Stages, Step, make_spans
 
 MAX_ENTRIES = 25_000_000  # of one level, at 16 bytes each
 
@@ -52,15 +52,13 @@ class Half:
         """The possible row sums of the first k + 1 columns, their chances, and the pruned one."""
         total, others = self.totals[: k + 1].sum(), self.totals[k + 1 :].sum() + self.others
         column = self._column(total, others, self.inner[k], self.outer[k])
-
-        def task(_: slice, stages: Stages) -> tuple[np.ndarray, np.ndarray, float]:
-            spans = make_spans([self.table.limit])
+        stages, spans = self.table.batches.stages(), make_spans([self.table.limit])
+        try:
             entries, cuts = stages.spread(column, self.table.rows[None], spans, True, MAX_CAPACITY)
-            stages.steps += 2 * cuts.size
-            return cuts, entries["chance"], spans["pruned"][0]
-
-        (answer,) = self.table.batches.run(task, np.arange(2))
-        return answer
+        except Full:
+            raise too_large() from None
+        self.table.batches.work.spend(stages.steps + 2 * cuts.size)
+        return cuts, entries["chance"], spans["pruned"][0]
 
     def last_step(self, room: int) -> Step:
         """The last step, with the levels before it built; it too, if it fits in `room` entries."""
@@ -78,7 +76,7 @@ class Half:
                 raise too_large()
         m = len(self.table.rows)
         free = Curves(np.zeros(m, np.int64), np.zeros((m, 1)))
-        return Step(Column(0, 0, 0.0, 0, free, self.inner[size - 1]), level)
+        return Step(Column(0, 0, 0.0, 0, free, self.inner[-1]), level)
 
     def _column(self, total: float, others: float, own: Curves, rest: Curves) -> Column:
         rows, odds = self.table.rows, float(total / others)

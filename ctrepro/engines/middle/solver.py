@@ -72,6 +72,7 @@ class Solver:
 
         def half(own: list[int], inner: list[Curves], outer: list[Curves], pairs: int) -> Half:
             totals, others = p.columns[own], np.delete(p.columns, own).sum()
+            inner, outer = inner[: len(own)], outer[: len(own)]
             return Half(self.table, totals, others, [costs[j] for j in own], inner, outer, pairs)
 
         self.heavy = half(heavy, ahead, back[::-1], pairs)
@@ -97,9 +98,11 @@ class Solver:
 
     def _cuts(self) -> tuple[_Cuts, float]:
         """The cuts, and the chance of those that are in the tail whatever the halves hold."""
-        heavy, last, (group, slope) = self.heavy, len(self.heavy.totals) - 1, self.table.symmetry
-        sums, chance, pruned = heavy.cuts(last)
+        heavy, (group, slope) = self.heavy, self.table.symmetry
+        sums, chance, pruned = heavy.cuts(len(heavy.totals) - 1)
         self.work.expect(200 * len(sums))
+        # `follow` sorts keys within their groups too. Doing it here in numpy spares a small table,
+        # which has no other use for that stage, its compilation.
         keys = sums.copy()
         for alike in np.split(keys, np.flatnonzero(np.diff(group)) + 1, axis=1):
             alike.sort(axis=1)
@@ -112,7 +115,7 @@ class Solver:
         if heavy.pairs:  # the pairs with one member in each half
             across = light * sums.cumsum(axis=1) - sums * light.cumsum(axis=1)
             shifts = heavy.pairs * across.sum(axis=1)
-        budgets = self.table.limit - heavy.inner[last].at(sums) + shifts
+        budgets = self.table.limit - heavy.inner[-1].at(sums) + shifts
         self.work.spend(10 * sums.size)
         return _Cuts(keys, new, light, make_spans(budgets, shifts, chance)), pruned
 
@@ -128,7 +131,7 @@ class Solver:
         light_runs = stages.runs(light, sums, spans.copy(), room).merged(firsts)
         lines = light_runs.spans["budget"]
         if self.high_share:
-            bound = self.light.inner[len(self.light.totals) - 1].at(sums[firsts])
+            bound = self.light.inner[-1].at(sums[firsts])
             lines = lines - self.high_share * (lines - bound - light_runs.spans["value"])
             unsorted, high_runs = stages.part(light_runs, lines, room)
             unsorted.spans["pruned"] = 0  # `high_runs` have that chance

@@ -47,6 +47,10 @@ class Lists(NamedTuple):
     spans: np.ndarray
     entries: np.ndarray
 
+    @property
+    def longest(self) -> int:
+        return int((self.spans["end"] - self.spans["first"]).max())
+
 
 class Runs(NamedTuple):
     """Lists whose every entry stands for a sorted list: the one of `before` at its start."""
@@ -83,6 +87,7 @@ class Stages:
 
     def __init__(self, width: int, symmetry: Symmetry, at: Threshold, many_ties: bool) -> None:
         self.width, self.symmetry, self.at, self.many_ties = width, symmetry, at, many_ties
+        self.near = at.tolerance / 32  # values this close are merged into one
         self.steps = 0.0
 
     def spread(
@@ -118,7 +123,7 @@ class Stages:
             follow(keys, column.own, level, self.symmetry, spans, entries, columns, key, starts)
             self.steps += len(entries) + columns.size
             if self.many_ties and not pairs and keys.shape[1] > 3:  # else twins are few
-                merge_twins(spans, entries, starts, self.at.tolerance / 32, np.full(4096, -1))
+                merge_twins(spans, entries, starts, self.near, np.full(4096, -1))
         if pairs:
             count_pairs(keys, pairs, spans, entries, columns)
             self.steps += 0.3 * columns.size
@@ -144,12 +149,12 @@ class Stages:
 
     def sort(self, raw: Lists) -> Lists:
         """Sorted lists, each with its pruned chance at infinity. numpy helps with a crowded one."""
-        longest = (raw.spans["end"] - raw.spans["first"]).max()
+        longest = raw.longest
         entries = np.empty(len(raw.entries) + len(raw.spans) + 1, ENTRY)  # see `stream` for the 1
         lists = Lists(np.zeros_like(raw.spans), entries)
         ordered, buckets = np.empty(longest, ENTRY), np.empty(2 * longest + 1, np.int32)
-        done, near = 0, self.at.tolerance / 32
-        while (done := sort(*raw, done, near, *lists, ordered, buckets)) < len(raw.spans):
+        done = 0
+        while (done := sort(*raw, done, self.near, *lists, ordered, buckets)) < len(raw.spans):
             crowded = raw.entries[raw.spans["first"][done] : raw.spans["end"][done]]
             crowded[:] = crowded[crowded["value"].argsort(kind="stable")]
             self.steps += 15 * len(crowded)
@@ -158,7 +163,7 @@ class Stages:
 
     def stream(self, lists: Lists, runs: Runs) -> Tail:
         """The tail that each of the sorted `lists` makes with the runs of the same span."""
-        longest = (lists.spans["end"] - lists.spans["first"]).max()
+        longest = lists.longest
         buckets = np.empty(min(FINE * longest, MAX_CAPACITY) + 3, np.int32)
         # Fine buckets pay where the look-ups are many, and the cache holds them.
         fine = bool(runs.before is not FIRST_ENTRIES and not self.many_ties and longest < 20_000)
