@@ -78,8 +78,8 @@ class Block:
     def _fitted(self, row: list[str]) -> list[str]:
         if "".join(row[: self._indent] + row[self._end :]).strip():
             raise TableError(
-                f"the row {', '.join(row)!r} has more cells than the others; put quotes round a "
-                "label or a number that holds the delimiter"
+                f"the row {', '.join(row)!r} has more cells than the others; give every column a "
+                "heading, and in text put quotes round a cell that holds the delimiter"
             )
         if len(row) == 1 and self._end > 1 and re.search(r"[,;|]|\d \d", row[0]):
             raise TableError(f"the line {row[0]!r} is not split like the others; use one separator")
@@ -92,7 +92,8 @@ class Block:
                 continue
             is_level = any(cells[0] in row for row in rows[first : end - 1])
             lone = len(cells) == 1 < self._end - self._indent and not is_count(cells[0])
-            apart = lone and not any(rows[end - 2])
+            above = (row for row in reversed(rows[first:end]) if sum(map(bool, row)) != 1)
+            apart = lone and not any(next(above, ["?"]))
             fills = self._fills(rows[end - 1])
             marked = is_title(cells[0]) or "=" in cells[0]
             remark = _is_remark(cells) and (marked or not fills)

@@ -12,11 +12,15 @@ from .options import Doubt
 MISSING = frozenset({"", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "<NA>", "NULL", "null", "."})
 UNSTORED = "=?"  # stands for a formula whose value a workbook does not hold
 
-_SUMS = "totals?|totale|totaal|totalt|sums?|summe|suma|somme|gesamt|insgesamt|σ|∑|合計|合计|итого"
+_SUMS = "total(s|e|t| général| general)?|totaal|sums?|summe|suma|somme|gesamt(ergebnis|summe)?"
+_SUMS += "|insgesamt|σ|∑|合計|合计|总计|総計|итого|всего"
 _SIZE = r"(,? ?\(.*\)|,? n( \(%\))?| result)?[:.]?"  # as in "Total (N = 94)"
 TOTAL = re.compile(rf"((grand|row|col|column|sub|marginal)[ _.-]?)?({_SUMS}){_SIZE}", re.I)
-_WHOLES = r"all( \w+)?|overall|both|combined|margin|n|trials|(sample.?)?size|tested|at.?risk"
+_WHOLES = r"all( \w+)?|overall|both( sexes)?|ensemble|combined|margin"
+_WHOLES += r"|n|trials|(sample.?)?size|tested|at.?risk"
 PERHAPS_TOTAL = re.compile(rf"({_WHOLES}){_SIZE}|", re.I)
+YEAR = r"(19|20)\d\d"
+DATED = re.compile(rf"[a-z,] {YEAR}$")  # prose that ends in a year, and not in a count
 HINTS = {  # what a heading suggests of its column
     "counts": r"(freq(uency|uencies)?|counts?|tally|anzahl|häufigkeit)\.?",
     "n": r"n\.?",
@@ -25,18 +29,21 @@ HINTS = {  # what a heading suggests of its column
     "code": r"(.*[ _.])?code|subject",
     "level": r"yes|no|none|true|false|no[nt]?[ _.-].+",
     "measure": r"(.*[ _.])?(rate|ratio|mean|median|sd)|(.*[_.])?(age|year|score|height|income|time)"
+    r"|expected|rank|diff(erence)?|salary|price|cost|revenue|(average|mean) of .*"
     r"|bmi|dose|month|week|group|grade|stage|level|\D+[ _.(](kg|lbs?|cm|mm|km|mmhg|years)\)?",
-    "remarks": r"(remark|note|comment|footnote)s?|bemerkung(en)?",
-    "row names": r"row[._]?names|Unnamed: 0|\.\.\.1|index",
+    "p values": r"p([ ._-]?val(ue)?)?",
+    "remarks": r"(remark|note|comment|footnote)s?|bemerkung(en)?|.*95 ?% ?CI\)?",
+    "row names": r"row[._]?names|Unnamed: 0|\.\.\.1|index|obs",
 }
 
-_SHARE = re.compile(r"(?<=\S)(\s*[(\[]\s*[<>]?\s*[\d.,]+\s*%?\s*[)\]]|\s+[\d.,]+\s?%)$")
+_SHARE = re.compile(r"(?<=\S)(\s*[(\[]\s*[<>]?\s*[\d.,·]+\s*%?\s*[)\]]|\s+[\d.,]+\s?%)$")
 # Groups of digits, by the marks between them. Pairs are the Indian custom.
 _GROUPED = {m: rf"[1-9]\d{{0,2}}(?:[{m}]\d\d\d?)*[{m}]\d{{3}}" for m in (",", ".", ",.' ")}
 _NUMBER = re.compile(rf"""[-+]?(?=[.,]?\d)({_GROUPED[",.' "]}|\d*)([.,]\d*)?(e[-+]?\d+)?""", re.I)
 _NEARLY = re.compile(r"[<>≤≥~]=?\s*\d+|[\d.,]+\s*[%*†‡]+|[-–—*.?x]+|=\?")
 _TITLE = re.compile(
     r"\s*((table|tab\.|tabelle|tableau|tabla|figure) *\w?\d|# |\[\d+ rows"
+    r"|(>|>>>) [a-z][\w.$]*(\(| <- )|\. tab\w* "  # the command that printed it
     r"|(sources?|notes?|quelle|name|shape) *:|n *= *\d|p *[=<] *0?\.\d)",
     re.IGNORECASE,
 )
@@ -100,7 +107,7 @@ def steps(cells: Sequence[Any], least: int = 3) -> bool:
 
 def like_labels(cells: Sequence[str]) -> bool:
     """Doses, years and scores rise. Two counts do so half the time, so two must also be round."""
-    rounded = all(re.fullmatch(r"(19|20)\d\d|\d*[05]", x) for x in cells)
+    rounded = all(re.fullmatch(rf"{YEAR}|\d*[05]", x) for x in cells)
     likely = len(cells) > 2 or rounded or "0" in cells
     return steps(cells, 2) or (likely and rises(cells))
 

@@ -2,14 +2,14 @@
 
 import re
 
-from .cells import MISSING, is_count, is_number
+from .cells import MISSING, is_count, is_number, rises
 from .grid import Column, Grid, density, key_columns, looks_coded, repeats, without
 from .options import Doubt, Options
 
 Roles = tuple[list[Column], list[Column]]  # the factors, and the columns of counts
 
 _PERCENT = re.compile(
-    r"% ?[^\W\d].*|(.*[\s_])?\(?((row|col|column|cum|valid)[ ._]?)?"
+    r"(% ?|(per ?cent(age)?|pct)[ _.])[^\W\d].*|(.*[\s_(])?((row|col|column|cum|valid)[ ._]?)?"
     r"(?<!\d )(%|per ?cent(age)?|pct|prop(ortion)?)\)?(\.\d+)?|cum(\.|ulative)?([ ._]?freq\w*)?",
     re.I,
 )
@@ -81,6 +81,8 @@ class Reading:
         repeated, counts, named = repeats(factors), _after(factors, self._numeric), self._named
         people = any(c.hint == "id" for c in without(self.columns, factors))
         alone = all(c.named_measure for c in without(self._numeric, named))
+        if leads_with_n(counts) and counts[0].name == "n":
+            return counts[:1]
         if len(named) == 1 and (named[0].hint == "counts" or alone or repeated):
             return [] if people and repeated and named[0].hint == "total" else named
         return [] if repeated or (people and all(c.named_measure for c in counts)) else counts
@@ -111,7 +113,15 @@ class Reading:
             return others == text or others[0].name.lower() not in ("y", "yes")
         # Numbers are levels if it takes them to tell the rows apart.
         needed = repeats(text or others[:1]) and not repeats(others)
-        return needed and (density(others) > 0.5 or count.hint != "total")
+        weak = count.hint == "total" or (count.hint == "n" and "" in others[0].cells)
+        return needed and (density(others) > 0.5 or not weak)
+
+
+def leads_with_n(counts: list[Column]) -> bool:
+    """Whether these are "n" and one more, such as the size of its group, and not "n" and "y"."""
+    if len(counts) != 2 or counts[0].hint != "n":
+        return False
+    return counts[1].hint == "n" or (len(counts[1].name) > 1 and counts[1].hint != "level")
 
 
 def _after(labels: list[Column], numeric: list[Column]) -> list[Column]:
@@ -128,7 +138,9 @@ def _numbers_only(columns: list[Column], grid: Grid) -> Roles:
         # A blank corner, or a word among numbers, stands over the labels of the rows.
         plain = is_number(first.name) and (grid.size == 1 or not grid.source)
         numbers = all(is_number(c.name) or c.hint == "total" for c in others)
-        if not first.name or (numbers and not plain):
+        # R names the factor across over the other headings, and sorts the numbers down the side.
+        printed = grid.source and any(grid.across) and rises(first.sample) and len(others) > 1
+        if not first.name or (numbers and not plain) or printed:
             return [first], others
     return [], columns
 
@@ -142,6 +154,8 @@ def _spare_columns(grid: Grid, options: Options) -> dict[Column, str]:
         late = any(x.place < c.place and x.name and x.hint != "row names" for x in numeric)
         if not c.is_index and _holds_percentages(c, late, len(numeric) > 1):
             spare[c] = "percentages"
+        elif c.hint == "p values" and late and any(re.match(r"[< ]*0?\.\d", x) for x in c.cells):
+            spare[c] = c.hint
         elif not (c.numeric or c.is_index) and _holds_remarks(c, late, columns[:k]):
             spare[c] = "remarks"
     columns = without(columns, spare) or grid.columns

@@ -1,159 +1,245 @@
-"""The cheapest way to cut lines of words into columns.
+"""The ways to cut lines of words into columns, and what each costs.
 
-A cut or a join that goes against the score of its gap costs that much. So do cells left blank, and
-cells that stand away from their columns.
+Rows are cut along the gutters that run down the whole table, or else each at its likeliest gaps.
+The headings are then laid over those columns. It costs to go against the score of a gap, to leave
+a cell blank, and to set a heading away from its column.
 """
 
-import re
+from bisect import bisect
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import combinations, pairwise, product
+from statistics import fmean
 from typing import NamedTuple
 
 from .cells import TOTAL, is_number
-from .spaces import CERTAIN, Evidence, Line, Span
+from .spaces import BLANK, CERTAIN, FAIR, SLIGHT, STRONG, Evidence, Line, Span, unlike
 
-BLANK = Span(0, 0, "")
-INTRUDING = 5  # the cost of a cell that reaches into the next column
-_RAGGED = 3  # of doing without positions
-MISSING_CELL = 15  # of a blank where there should be a cell
+Scores = dict[Line, list[float]]
+Misfit = Callable[[Span, int], float]  # the cost of a heading over a column
 
 
 class Cut(NamedTuple):
+    """The cells of one line."""
+
     cost: float
-    spans: list[Span]
-
-    @property
-    def cells(self) -> list[str]:
-        return [re.sub(r'^"(.*)"$', r"\1", span.text) for span in self.spans]
-
-
-def _at_best_gaps(line: Line, scores: list[float], width: int) -> Cut:
-    """A line cut into `width` cells, none of them blank."""
-    ranked = sorted(range(len(scores)), key=lambda k: (scores[k], k), reverse=True)
-    cut, joined = sorted(ranked[: width - 1]), ranked[width - 1 :]
-    cost = sum(max(0, -scores[k]) for k in cut) + sum(max(0, scores[k]) for k in joined)
-    return Cut(cost, list(map(line.join, [0, *(k + 1 for k in cut)], [*cut, -1])))
-
-
-class Columns(NamedTuple):
-    """The cells of a model row, and the cost of not being `flush` with them: 0 if ragged."""
-
-    model: list[Span]
-    flush: int
-
-    def fit(self, line: Line, scores: list[float], blanks: list[float]) -> Cut:
-        """The cheapest cut of a line, given the cost of leaving each column blank."""
-        if scores.count(CERTAIN) + 1 == len(self.model):
-            cost, spans = _at_best_gaps(line, scores, len(self.model))
-            return Cut(cost + sum(self.misfit(span, j) for j, span in enumerate(spans)), spans)
-        best = {0: Cut(0, [])}  # by the number of words in the columns so far
-        for j, blank in enumerate(blanks):
-            share = j * len(line.words) / len(blanks)  # long lines stay near an even share
-            nearest, best = sorted(best.items(), key=lambda item: abs(item[0] - share))[:20], {}
-            for used, (cost, spans) in nearest:
-                # Without positions, nothing shows a blank between two cells.
-                inside = used and not self.flush and j + 1 < len(blanks)
-                options = {used: Cut(cost + (max(blank, 4) if inside else blank), [*spans, BLANK])}
-                for last, score in enumerate([*scores, 0][used : used + 30], start=used):
-                    cell = line.join(used, last)
-                    more = max(0, -score) + self.misfit(cell, j)
-                    options[last + 1] = Cut(cost + more, [*spans, cell])
-                    cost += max(0, score) + 0.2 * (last - used)  # which favours cells of one length
-                    if cost == CERTAIN:
-                        break
-                best |= {k: min(cut, best.get(k, cut)) for k, cut in options.items()}
-        return best.get(len(line.words), Cut(CERTAIN, [BLANK] * len(blanks)))
-
-    def row_blanks(self, row: Line) -> list[float]:
-        """An outer label or a remark may be left out; so may a count, which is refused later."""
-        costs: list[float] = [MISSING_CELL]
-        costs += [9 if is_number(x.text) else MISSING_CELL for x in self.model[1:]]
-        if not is_number(self.model[-1].text):
-            costs[-1] = 0.5
-        return [0 if self._is_left_of(row.indent, j) else x for j, x in enumerate(costs)]
-
-    def heading_blanks(self, margin: int) -> list[float]:
-        """Only the columns left of the `margin` may lack a heading, and seldom those of numbers."""
-        costs = [0.5] + [2 if is_number(x.text) else 0 for x in self.model[1:]]
-        return [x if self._is_left_of(margin, j) else MISSING_CELL for j, x in enumerate(costs)]
-
-    def _is_left_of(self, margin: int, j: int) -> bool:
-        """Ragged labels have no set width, so there any indent will do."""
-        if j and (self.flush or is_number(self.model[j].text)):
-            return self.model[j].end < margin
-        return self.model[0].start < margin
-
-    def misfit(self, cell: Span, j: int) -> float:
-        """The cost of this cell in column `j`."""
-        start, end, text = self.model[j]
-        off_centre = abs(cell.start + cell.end - start - end) / 2
-        flush_right = bool(self.flush) and cell.end == end
-        indented = j == 0 and len(self.model) > 1 and cell.start > start and not flush_right
-        cost = 4 + (cell.start - start) / 2 if indented else 0  # which tells even in ragged text
-        if not self.flush:
-            return cost + min(off_centre / 15, 2.5 / len(self.model))  # a hint, at any width
-        printed_number = self.flush > 1 and j > 0 and is_number(text)  # which is never flush left
-        if not flush_right and (cell.start != start or printed_number):
-            cost += (self.flush if j else 1) + off_centre / 5
-        beside = self.model[max(j - 1, 0) : j] + self.model[j + 1 : j + 2]
-        intrudes = any(cell.start < x.end and x.start < cell.end for x in beside)
-        return cost + INTRUDING if intrudes and (j or " " in cell.text) else cost
+    cells: list[Span]
 
 
 class Cutting(NamedTuple):
-    """The `cuts` of all the lines into these `columns`, and the `scores` of their gaps."""
+    """The cells of all the lines, with the headings first."""
 
     cost: float
-    columns: Columns
-    cuts: dict[Line, Cut]
-    scores: dict[Line, list[float]]
+    lines: dict[Line, list[Span]]
 
-    def misfit(self, line: Line) -> float:
-        """How far the cells of a line, after its first, are at most from being set in columns."""
-        cells = [(cell, j) for j, cell in enumerate(self.cuts[line].spans) if j and cell.text]
-        worst = max((self.columns.misfit(*cell) for cell in cells), default=1)
-        return worst if self.columns.flush else CERTAIN
+
+class Column(NamedTuple):
+    """Where a column's cells stand, the edges that they all share, and the cost of no heading."""
+
+    start: int
+    end: int
+    left: bool
+    right: bool
+    numbers: bool
+    unheaded: float
 
 
 def cuttings(heads: list[Line], rows: list[Line], evidence: Evidence) -> list[Cutting]:
-    """One for each likely number of columns, the cheapest first.
+    """The cheapest first. `heads` has the headings, and perhaps the names of the factors below."""
+    scores = {row: evidence.in_row(row) for row in rows}
+    found = []
+    ragged = FAIR if evidence.padded else 0.5  # without padding, gutters come by chance
+    for extra, bodies in (0, _by_gutters(scores)), (ragged, _by_gaps(scores, evidence)):
+        for cuts in bodies:
+            body = {row: cut.cells for row, cut in zip(rows, cuts, strict=True)}
+            cost = extra + fmean(cut.cost for cut in cuts) + _oddness([*body.values()], evidence)
+            if cost < CERTAIN:
+                for more, lines in _headings(heads, [*body.values()], evidence):
+                    found.append(Cutting(cost + more, lines | body))
+    return sorted(found, key=lambda cutting: cutting.cost)
 
-    `heads` has the headings, and perhaps under them the names of the factors down the side.
+
+def _cut(line: Line, scores: list[float], stops: list[int]) -> Cut:
+    """A line cut after each of these numbers of words."""
+    cost = sum(max(0, -score if k in stops else score) for k, score in enumerate(scores, start=1))
+    return Cut(cost, [line.cell(*ends) for ends in pairwise([0, *stops, len(line.words)])])
+
+
+def _by_gutters(scores: Scores) -> Iterator[list[Cut]]:
+    """A gutter that is one space wide may also run by chance through the words of labels."""
+    ink = {x for row in scores for start, end, _ in row.spans for x in range(start, end)}
+    gutters = sorted(x + 1 for x in ink if x + 1 not in ink)[:-1]
+    stops = {row: [bisect(row.spans, (x,)) for x in gutters] for row in scores}
+    sure = set()
+    for row, inside in stops.items():
+        padded = [0, *inside, len(row.words)]
+        for j, stop in enumerate(inside):
+            if padded[j] < stop < padded[j + 2] and scores[row][stop - 1] == CERTAIN:
+                sure.add(j)
+    unsure = [j for j in range(len(gutters)) if j not in sure][:6]
+    for size in range(len(unsure) + 1):
+        for closed in combinations(unsure, size):
+            kept = [j for j in range(len(gutters)) if j not in closed]
+            yield [_cut(row, scores[row], [stops[row][j] for j in kept]) for row in scores]
+
+
+def _by_gaps(scores: Scores, evidence: Evidence) -> Iterator[list[Cut]]:
+    """For each likely number of columns. A row need not have a remark."""
+    first = next(iter(scores))
+    remarks = any(evidence.counts_end(row) < len(row.words) for row in scores)
+    least = max(x.count(CERTAIN) for x in scores.values()) + 1
+    most = max(sum(score > -STRONG for score in x) for x in scores.values()) + 1
+    for width in range(least, most + 1):
+        cuts = []
+        for row, gaps in scores.items():
+            full = width - (remarks and evidence.counts_end(row) == len(row.words))
+            sizes = [full, full - 1] if evidence.remarks and not evidence.counts else [full]
+            indented = row.indent > first.indent
+            cost, cells = min(x for n in sizes for x in _into(n, row, gaps, indented, evidence))
+            cuts.append(Cut(cost, cells + [BLANK] * (width - len(cells))))
+        yield cuts
+
+
+def _into(size: int, row: Line, gaps: list[float], indented: bool, evidence: Evidence) -> list[Cut]:
+    """The ways to cut a row into `size` cells. If it is indented, the first may be blank."""
+    ranked = sorted(range(1, len(row.words)), key=lambda k: (-gaps[k - 1], -k))
+    ranked = [k for k in ranked if gaps[k - 1] > -STRONG]
+    found, needed = [], max(size - 1, 0)
+    outer = max(needed - evidence.counts, min(needed, 1)) if indented else 0
+    for blanks in range(outer + 1):
+        stops = [0] * blanks + sorted(ranked[: needed - blanks])
+        cost, cells = _cut(row, gaps, stops)
+        missing = needed - len(stops)
+        found.append(Cut(cost + STRONG * missing + 4 * (indented and not blanks), cells))
+    return found
+
+
+def _oddness(body: list[list[Span]], evidence: Evidence) -> float:
+    """The cost of columns that a table seldom has."""
+    rows = [[cell.text for cell in row] for row in body]
+    rows = [row for row in rows if not TOTAL.fullmatch(row[0])] or rows
+    joined = {pair for row in rows for cell in row for pair in pairwise(cell.split())}
+    parted = {(a.split()[-1], b.split()[0]) for row in rows for a, b in pairwise(row) if a and b}
+    cost: float = STRONG * bool(joined & parted)  # the same words, cut in one row and not another
+    labels = [tuple(row[: -evidence.counts]) for row in rows if row[0] and row[: -evidence.counts]]
+    cost += STRONG * (len({*labels}) < len(labels))
+    if len(labels) == len(rows):
+        tied = sum(_are_tied(a, b) for a, b in pairwise(zip(*labels, strict=True)))
+        cost += tied * (SLIGHT if evidence.justified else STRONG)
+    for j, column in enumerate(zip(*rows, strict=True)):
+        texts = {*column} - {""}
+        numbers, gaps = all(map(is_number, texts)), [row for row in rows if not row[j]]
+        outline = column[0] and not any(any(row[:j]) for row in gaps)
+        last = j + 1 == len(rows[0]) and (evidence.counts or evidence.remarks)
+        remark = gaps and last and not numbers
+        if gaps:
+            cost += 0.5 if outline or remark else 9
+        if len(texts) == 1 < len(rows) and not remark and (gaps or not numbers):
+            cost += STRONG  # as for the "dose" of "Low dose" and "High dose"
+    return cost
+
+
+def _are_tied(left: tuple[str, ...], right: tuple[str, ...]) -> bool:
+    """Whether one column of labels follows from the other, as "New" does from "York"."""
+    fewer, more = sorted([len({*left}), len({*right})])
+    codes = all(x[-1:].isdecimal() and " " not in x for x in left)  # which number the rows
+    return fewer > 1 and not codes and len({*zip(left, right, strict=True)}) == more
+
+
+def _headings(heads: list[Line], body: list[list[Span]], evidence: Evidence) -> Iterator[Cutting]:
+    if not heads:
+        yield Cutting(0, {})
+        return
+    top, *under = heads
+    columns = [_column(cells, j, top, evidence) for j, cells in enumerate(zip(*body, strict=True))]
+    if not under:
+        yield from (Cutting(cost, {top: cells}) for cost, cells in lay(top, columns, evidence))
+        return
+    # The columns of labels have their names, and over them all is at most one for those across.
+    line = under[0]
+    side = max(1, sum(c.start < len(line.text) for c in columns))
+    end = max(columns[side - 1].end, len(line.text))
+    if top.indent > end + 1:
+        corner = Column(0, end, True, False, False, 0)
+    else:
+        corner = Column(top.indent, max(end, top.spans[0].end), True, False, False, 9)
+    for more, names in lay(line, [c._replace(unheaded=FAIR) for c in columns[:side]], evidence):
+        for cost, (name, *cells) in lay(top, [corner, *columns[side:]], evidence):
+            lines = {top: [name, *[BLANK] * (side - 1), *cells], line: names + [BLANK] * len(cells)}
+            yield Cutting(cost + more, lines)
+
+
+def _column(cells: tuple[Span, ...], j: int, top: Line, evidence: Evidence) -> Column:
+    """Only labels lack a heading, and those mostly where the line of headings is indented."""
+    filled = [cell for cell in cells if cell.text] or [BLANK]
+    starts, ends = {cell.start for cell in filled}, {cell.end for cell in filled}
+    numbers = all(is_number(cell.text) for cell in filled)
+    unheaded = 15.0
+    if top.indent > min(starts) and not (numbers and j):
+        unheaded = 0 if top.indent >= max(ends) else SLIGHT
+    elif top.indent >= max(ends):
+        unheaded = STRONG
+    elif j == 0:
+        unheaded = 0.5 if (evidence.counts or evidence.numbered) and not evidence.padded else STRONG
+    flush = len(starts) == 1, len(ends) == 1
+    return Column(min(starts), max(ends), *flush, numbers and j > 0, unheaded)
+
+
+def lay(line: Line, columns: list[Column], evidence: Evidence) -> list[Cut]:
+    """The cheapest ways to share out the words of a line among these columns.
+
+    Headings seldom all come flush with their columns by chance, so much is forgiven if they do.
     """
-    found = _by_width(heads, rows, evidence)
-    unsure = found[0].misfit(heads[0]) or found[0].cuts[heads[0]].cost >= MISSING_CELL
-    if evidence.lined_up and len(heads) == 1 and unsure:
-        evidence.lined_up = False  # the rows may line up by chance
-        found += _by_width(heads, rows, evidence)
-    return sorted(found, key=lambda cutting: cutting.cost)
+    scores = [*evidence.in_heading(line), 0]
+    if not evidence.padded:
+        return _share_out(line, scores, columns, lambda cell, j: 0)
+    found = _share_out(line, scores, columns, partial(_misfit, columns))
+    for side, bonus in ("left", FAIR if evidence.justified else 4), ("right", 4):
+        for cost, cells in _share_out(line, scores, columns, partial(_flush, side, columns)):
+            flush = sum(c.numbers and x != BLANK for c, x in zip(columns, cells, strict=True))
+            found.append(Cut(cost - bonus * flush, cells))
+    return sorted(found)
 
 
-def _by_width(heads: list[Line], rows: list[Line], evidence: Evidence) -> list[Cutting]:
-    top, *names = heads
-    scores = {x: evidence.in_heading(x) for x in heads} | {x: evidence.in_row(x) for x in rows}
-    flush = (4 if evidence.justified or names else 1) if evidence.lined_up else 0
-    sure = {row: scores[row].count(CERTAIN) for row in rows}
-    # The model is the clearest of the first rows, leaving aside any whose outer label may be blank.
-    candidates = sorted(rows, key=lambda x: (x.indent > rows[0].indent, -sure[x]))
-    found: list[Cutting] = []
-    for width in range(max(sure.values()) + 1, max(len(x.words) for x in rows) + 1):
-        full = [x for x in candidates if len(x.words) >= width][:9]
-        full = [x for x in full if x.indent <= rows[0].indent] or full
-        model = min((_at_best_gaps(x, scores[x], width) for x in full), key=lambda cut: cut.cost)
-        if any(model.cost > other.cost + 3 for other in found):
-            break
-        columns = Columns(model.spans, flush)
-        blanks = {row: columns.row_blanks(row) for row in rows}
-        named = [x.end + 1 for x in model.spans if names and x.start < len(names[0].text)]
-        blanks[top] = columns.heading_blanks(max([top.indent, *named]))
-        blanks |= {line: [0] * width for line in names}
-        cuts = {line: columns.fit(line, scores[line], blanks[line]) for line in scores}
-        cost = sum(cuts[x].cost for x in heads) + sum(cuts[x].cost for x in rows) / len(rows)
-        cost += 0.5 * cuts[top].spans[1:].count(BLANK)
-        cost += 4 * _constant_columns([cuts[x] for x in rows if not TOTAL.fullmatch(x.words[0])])
-        found.append(Cutting(cost if flush else cost + _RAGGED, columns, cuts, scores))
-    return sorted(found, key=lambda cutting: cutting.cost)
+def _share_out(line: Line, scores: list[float], columns: list[Column], misfit: Misfit) -> list[Cut]:
+    best = {0: [Cut(0, [])]}  # by the number of words in the columns so far
+    for j, column in enumerate(columns):
+        share = j * len(line.words) / len(columns)  # long lines stay near an even share
+        nearest, best = sorted(best.items(), key=lambda item: abs(item[0] - share))[:20], {}
+        levels = column.numbers and columns[j - 1].numbers
+        for used, cuts in nearest:
+            options, joined = {used: (column.unheaded, BLANK)}, 0.0
+            for last, score in enumerate(scores[used : used + 12], start=used):
+                cell = line.cell(used, last + 1)
+                options[last + 1] = joined + max(0, -score) + misfit(cell, j), cell
+                joined += max(0, score) + (0.2 * (last - used) if column.numbers else 0.5)
+                if joined == CERTAIN:
+                    break
+            for (stop, (more, cell)), (cost, cells) in product(options.items(), cuts):
+                cost += more + (unlike(cells[-1].text, cell.text) if levels else 0)
+                if cost < CERTAIN:
+                    best[stop] = sorted([*best.get(stop, []), Cut(cost, [*cells, cell])])[:3]
+    return best.get(len(line.words), [])
 
 
-def _constant_columns(rows: list[Cut]) -> int:
-    """How many columns only repeat one word, as one does if "Low dose" is cut in two."""
-    columns = [list(filter(None, cells)) for cells in zip(*(x.cells for x in rows), strict=True)]
-    return sum(len({*x}) == 1 < len(x) and not is_number(x[0]) for x in columns)
+def _flush(side: str, columns: list[Column], cell: Span, j: int) -> float:
+    """Headings over numbers must keep to this `side`; those over labels may keep to either."""
+    column = columns[j]
+    left = column.left and cell.start == column.start
+    right = column.right and cell.end == column.end
+    if column.numbers:
+        clear = cell.start > columns[j - 1].end
+        return 0 if (left if side == "left" else right and clear) else CERTAIN
+    return _misfit(columns, cell, j) - FAIR * ((left and j > 0) or (right and not left))
+
+
+def _misfit(columns: list[Column], cell: Span, j: int) -> float:
+    """More, the further a heading is off the centre of column `j`, or if it reaches the next."""
+    start, end = columns[j][:2]
+    off_centre = abs(cell.start + cell.end - start - end) / 2
+    indented = j == 0 and cell.start > start and not (cell.end == end and columns[j].right)
+    beside = columns[max(j - 1, 0) : j] + columns[j + 1 : j + 2]
+    intrudes = any(
+        cell.start < x.end and x.start < cell.end and (x.left or x.right) for x in beside
+    )
+    return min(off_centre / 8, 4) + FAIR * intrudes + STRONG * indented

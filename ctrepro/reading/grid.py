@@ -55,9 +55,12 @@ class Column:
         self.head(name, [])
 
     def head(self, name: str, heads: list[str]) -> None:
-        """Give it a name, and all the headings over it. Under another, "n" is only a unit."""
+        """Give it a name, and all the headings over it.
+
+        Under another heading, "n" is only a unit; under none, "N" is only the 14th letter.
+        """
         self.name, self.heads, self.title = name, heads, name or f"column {self.place + 1}"
-        alone = name if sum(map(bool, heads)) < 2 else ""
+        alone = name if self.is_index or sum(map(bool, heads)) == 1 else ""
         self.hint = next((x for x in HINTS if re.fullmatch(HINTS[x], alone, re.I)), "")
         self.named_counts = self.hint in ("counts", "n", "total")
         self.named_measure = self.hint in ("id", "code", "measure")

@@ -106,6 +106,8 @@ def _is_header(block: Block, numeric: list[int], notes: Notes) -> bool:
     columns = enumerate(zip(*rows, strict=True))
     recurs = [top[j] in column for j, column in columns if j not in numeric]
     over = [top[j] for j in numeric if j or len(top) == 1]
+    if numeric == [0] and len(top) > 1 and top[0].isdecimal() and top[0] != "0":
+        return False  # the counts come first; only pandas heads a column with 0
     if not over:
         return not all(recurs) or (bool(numeric or not rows) and not any(map(is_number, top)))
     if len(top) == 2 and re.fullmatch(r"<\d+", top[1]):
@@ -132,15 +134,18 @@ def _are_labels(block: Block, over: list[str], notes: Notes) -> bool:
     if len(top) > 2 and top[-1] == "0" and not any(map(is_number, top[:-1])):
         return True  # pandas heads an unnamed Series with 0
     question = f"the first row, {', '.join(top):.60}, could be labels or counts"
+    as_header = Doubt(f"Read as a header, but {question}", *_EITHER)
+    as_counts = Doubt(f"Read as counts, but {question}", *_EITHER)
     under_name = bool(block.above) and len(" ".join(block.above[-1]).split()) == 1
     likely = like_labels(values)
+    years = steps(values, 2) and 1900 <= int(values[0]) < 2100
     if is_number(top[0]):
         likely = steps(values) and steps([row[0] for row in rows])
     if likely and block.ruled:
         return True
     # A slash may part the names of two factors, or be within a label.
-    if "/" in top[0] or (likely and under_name and block.touching):
-        notes.append(Doubt(f"Read as a header, but {question}", *_EITHER))
+    if "/" in top[0] or (likely and (years or (under_name and block.touching))):
+        notes.append(as_header)
         return True
     if likely:
         raise Doubt(question, *_EITHER)
@@ -148,9 +153,22 @@ def _are_labels(block: Block, over: list[str], notes: Notes) -> bool:
         if under_name:
             return True
         dwarfed = 4 * sum(map(int, values)) < sum(int(x) for x in rows[0][1:] if x.isdecimal())
+        if dwarfed and steps(top, 4):
+            notes.append(as_header)
+            return True
         if len(top) > 2 or top == ["0", "1"] or dwarfed:
-            notes.append(Doubt(f"Read as counts, but {question}", *_EITHER))
+            notes.append(as_counts)
+    elif block.ruled or _stands_out(top, rows):
+        notes.append(as_counts)
     return False
+
+
+def _stands_out(top: list[str], rows: Cells) -> bool:
+    """Whether only the first row lacks percentages, or has labels that do not come again."""
+    if all("(" in row[-1] for row in rows) and "(" not in top[-1]:
+        return True
+    columns = [cells for x, *cells in zip(top, *rows, strict=True) if not is_count(x)]
+    return len(columns) > 1 and all(len({*cells}) < len(cells) for cells in columns)
 
 
 def _read_across(grid: Grid, above: Cells, heads: Cells, own_row: bool) -> None:

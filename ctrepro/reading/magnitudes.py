@@ -11,8 +11,14 @@ import numpy as np
 from .cells import PERHAPS_TOTAL
 from .grid import Column
 
-_PEOPLE = "patients|subjects|participants|enrolled|population|visitors|users|examined|attempts"
-_TRIALS = re.compile(rf"(.*[ _.])?({_PEOPLE}|applicants)|n.total|total.n", re.IGNORECASE)
+_GROUPS = "patients|subjects|participants|users"  # which may also be compared with other people
+_PEOPLE = "enrolled|population|visitors|examined|attempts|applicants|inspected|impressions"
+_TIME = "(person|patient|p)[ _.-]?(years|months|days|time)"
+_TRIALS = re.compile(rf"(.*[ _.])?({_GROUPS}|{_PEOPLE}|{_TIME})|n.total|total.n", re.IGNORECASE)
+# Words that show figures of another kind, or subjects who are counted twice.
+_IN_TITLE = r"\b(mean|average|median|cumulative)\b|per (million|thousand|10[0,]+)|all that apply"
+_IN_LABEL = r"\b(mean|median)\b(?= ?[(\[±])|(?<=, )(mean|median)\b|of which"
+_IN_LABEL += r"|(?m:^(per ?cent(age)?|difference|(mean|median) .+)$)"
 _OTHERS = re.compile("control|health|non", re.IGNORECASE)  # who are compared with patients
 
 
@@ -32,8 +38,9 @@ def are_trials(events: Column, trials: Column, shares: list[Column], alone: bool
         return True
     if trials.hint == "total" or PERHAPS_TOTAL.fullmatch(trials.name):
         return False  # the check of totals speaks of these
-    compared = _OTHERS.match(events.name) or _TRIALS.fullmatch(events.name)
-    if _TRIALS.fullmatch(trials.name) and events.place < trials.place and not compared:
+    group_first = trials.place < events.place and re.fullmatch(_GROUPS, trials.name, re.I)
+    compared = group_first or _OTHERS.match(events.name) or _TRIALS.fullmatch(events.name)
+    if _TRIALS.fullmatch(trials.name) and not compared:
         return True
     if not alone or trials.hint == "level" or len(whole) < 2:
         return False
@@ -43,6 +50,33 @@ def are_trials(events: Column, trials: Column, shares: list[Column], alone: bool
     planned = whole.max() >= 10 and (len(whole) > 3 or whole.max() % 5 == 0)
     shortfall = np.ptp(whole) <= whole.max() * min(len(whole) - 2, 5) / 25
     return planned and shortfall and 3 * np.ptp(whole) < np.ptp(some + whole)
+
+
+def are_percentages(counts: list[Column], titles: str) -> bool:
+    """Whether the rows or the columns come to 100, under such a title or only up to rounding."""
+    values, named = _numbers(counts), re.search(r"(?i)per ?cent|%", titles)
+    for lines in values, values.T:
+        sums = lines.sum(axis=0) - 100 * (lines[-1:] == 100).all()  # without a total
+        rounded = len(sums) > 2 and np.ptp(sums) > 0
+        if len(sums) and (abs(sums - 100) <= 1).all() and (named or rounded):
+            return True
+    return False
+
+
+def ends_in_share(counts: list[Column]) -> bool:
+    """Whether the last column is, in every row, one of the others as a percentage of them all."""
+    *others, last = _numbers(counts)
+    if len(others) < 2 or len({*last}) < 2 or last.max() <= 10:
+        return False
+    sizes = np.sum(others, axis=0)
+    return any((abs(last * sizes - 100 * x) <= sizes / 2).all() for x in others)
+
+
+def warning_words(titles: list[str], factors: list[Column]) -> str | None:
+    """What the titles or the labels say against the numbers being counts of subjects."""
+    labels = "\n".join(x for c in factors for x in c.sample)
+    found = re.search(_IN_TITLE, " ".join(titles), re.I) or re.search(_IN_LABEL, labels, re.I)
+    return found[0] if found else None
 
 
 def measurement(counts: list[Column]) -> Column | None:

@@ -7,6 +7,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,8 @@ from .options import Doubt, Notes, Options
 
 Records = dict[str, Labels]  # for each factor, the level of every record
 
-_EVERYONE = re.compile(r"all( \w+)?|overall", re.I)
+_EVERYONE = re.compile(r"all( \w+)?|overall|both sexes", re.I)
+_GENOTYPE = re.compile(r"(?:([a-z])/?\1)+", re.I)  # in which case matters, as in "Aa" and "aa"
 _NO_TOTALS = {"totals": False}
 
 
@@ -55,10 +57,11 @@ def tabulate(
         notes += _listing(table, np.bincount(cells, minlength=sums.size), form)
     if totals is None:
         _doubt_totals(table, notes)
+        notes += islice(_wrong_sizes(table), 1)
     return table
 
 
-def _listing(table: Table, times: np.ndarray, form: str) -> Iterator[str]:
+def _listing(table: Table, times: np.ndarray, form: str) -> Iterator[str | Doubt]:
     """Notes on the cells that were not given exactly once."""
     if times.max() > 1:
         cell = table.cell_name([*map(int, np.unravel_index(times.argmax(), table.shape))])
@@ -66,7 +69,9 @@ def _listing(table: Table, times: np.ndarray, form: str) -> Iterator[str]:
             raise TableError(f"the cell {cell} is given twice; rename or merge its row or column")
         yield f"Rows with the same labels, such as {cell}, were added together."
     if absent := np.count_nonzero(times == 0):
-        yield f"Cells that were not listed count as 0 ({absent} of them)."
+        note = f"Cells that were not listed count as 0 ({absent} of them)"
+        # As when several tables of the same subjects stand one under another.
+        yield Doubt(note) if form == "crosstab" and 2 * absent >= len(times) else f"{note}."
 
 
 def _check_totals(
@@ -77,7 +82,7 @@ def _check_totals(
 
     def place(index: Sequence[int]) -> str:
         cells = ((name, x.take(np.array(index[:1])).tolist("NA")) for name, x in records.items())
-        return ", ".join(f"{name} = {label}" for name, (label,) in cells)
+        return ", ".join(f"{name} = {label}" for name, (label,) in cells).replace(UNSTORED, "?")
 
     labels, unstored = [*records.values()], counts == UNSTORED
     summed = [np.zeros(len(x.values) + 1, bool) for x in labels]  # by level, and for a missing one
@@ -131,9 +136,10 @@ def _find_totals(
                 raise TableError(f"a level of {factor} has no label, and is not a total; name it")
             elif (counts[own] >= sums).all() and sums.any():
                 what = "could be a level, so" if agree == 1 else "is not the sum of the rest, so"
+                events = names[-1] if names[0] == label else names[0]
                 question = (
                     f"{factor} = {label} {what} was kept as data; if "
-                    f"{names[0]!r} counts events out of it, give the non-events instead"
+                    f"{events!r} counts events out of it, give the non-events instead"
                 )
                 notes.append(Doubt(question, _NO_TOTALS))
     return summed
@@ -184,6 +190,19 @@ def _doubt_totals(table: Table, notes: Notes) -> None:
         notes.append(Doubt(f"{named} equals the sum of the rest, but was kept; {advice}", *ways))
 
 
+def _wrong_sizes(table: Table) -> Iterator[Doubt]:
+    """A label such as "Drug (n = 50)" says what its counts must add up to."""
+    for axis, labels in enumerate(table.levels):
+        for k, label in enumerate(labels):
+            stated = re.search(r"[ (][nN] ?= ?([\d,]*\d)\)?$", str(label))
+            size = int(stated[1].replace(",", "")) if stated else None
+            if size and size != (found := table.counts.take(k, axis).sum()):
+                yield Doubt(
+                    f"The counts of {label!r} add up to {found}; a test needs every subject in "
+                    "exactly one cell, so see that no levels overlap or are missing"
+                )
+
+
 def _ordered(factor: str, labels: Labels, order: Any, form: str, notes: Notes) -> Labels:
     """The labels among the levels that are wanted, or else among those that occur."""
     used = np.bincount(labels.codes) > 0
@@ -195,7 +214,8 @@ def _ordered(factor: str, labels: Labels, order: Any, form: str, notes: Notes) -
     # Labels that differ only in case, width, a space or a full stop are likely one, mistyped.
     seen: dict[str, Any] = {}
     for label in present:
-        plain = unicodedata.normalize("NFKC", str(label)).casefold().strip().removesuffix(".")
+        plain = unicodedata.normalize("NFKC", str(label)).strip().rstrip(".:")
+        plain = plain if _GENOTYPE.fullmatch(plain) else plain.casefold()
         if seen.setdefault(plain, label) is not label:
             notes.append(Doubt(f"{factor} has both {seen[plain]!r} and {label!r}, kept apart"))
             break

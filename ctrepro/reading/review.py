@@ -1,15 +1,14 @@
-"""A second look at what was guessed in a reading, and at how the text was cut into cells."""
+"""A second look at the roles that were guessed in a reading."""
 
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import filterfalse
 
-from ..errors import TableError
-from .cells import TOTAL, is_number, is_title, like_labels, rises, steps
-from .classify import Reading, Roles
+from .cells import TOTAL, is_number, like_labels, rises, steps
+from .classify import Reading, Roles, leads_with_n
 from .grid import Column, Grid, density, key_columns, looks_coded, repeats, without
-from .magnitudes import are_trials, measurement
+from .lines import check_lines
+from .magnitudes import are_percentages, are_trials, ends_in_share, measurement, warning_words
 from .options import Doubt, Notes, Way
 
 # The column in doubt, what is wrong with it, and whether that is grave. If it is not, the guess is
@@ -20,14 +19,12 @@ _EITHER = "could hold counts or labels"
 _LABELS = "could be labels, and not counts"
 _MEASURES = "was read as counts, but could be measurements or labels"
 _FRACTION = re.compile(r"-?\d*\.(?!\d{3}$)\d*[1-9]\d*")  # 1.204 may be a thousand
-_RECUT = "part the cells of every row with the same mark, or save the table as CSV"
-_SEPARATORS = re.compile(r"[\s,;:|&~^]+")
 
 
 def review(reading: Reading, notes: Notes) -> None:
     """Raise the first grave doubt; failing that, add the first slight one to the notes."""
     if reading.grid.source:
-        notes += [*_uncut_lines(reading), *_skipped_rows(reading.grid, len(reading.counts))]
+        notes += check_lines(reading)
     if flaws := list(_flaws(reading)):
         column, what, grave = max(flaws, key=lambda flaw: flaw[2])
         ways = [_options_for(*roles, reading) for roles in _other_roles(reading, column)]
@@ -42,6 +39,8 @@ def _flaws(r: Reading) -> Flaws:
         yield from _factor_flaws(r.factors, r.counts, bool(r.options.count))
     if r.options.count or r.options.layout:
         return
+    if _only_numbers_rows(r.counts):
+        yield r.counts[0], "holds identifiers, so name the factors", True
     if not (r.counts or repeats(r.factors)):
         shares = [c for c, why in r.spare.items() if why == "percentages"]
         yield from ((c, "holds percentages, and a test needs the counts", True) for c in shares)
@@ -66,6 +65,11 @@ def _other_roles(r: Reading, column: Column) -> list[Roles]:
     roles = [(r.factors, r.counts)]
     if key := key_columns(r.columns):
         roles.append((key, [c for c in r.columns[len(key) :] if c.whole]))
+    if r.chosen:
+        after = [c for c in r.left if c.whole and c.place > r.chosen[-1].place]
+        roles.append((r.chosen, r.counts[:-1] or after))
+    elif len(r.counts) > 2 and column is r.counts[0] and r.factors:
+        roles.append((r.factors, r.counts[:-1]))
     roles.append(([*factors, column], counts))
     if column.whole and column.hint != "id":
         roles.append((factors, [*counts, column]))
@@ -76,6 +80,8 @@ def _other_roles(r: Reading, column: Column) -> list[Roles]:
 
 
 def _is_sensible(factors: list[Column], counts: list[Column], r: Reading) -> bool:
+    if _only_numbers_rows(counts):
+        return False
     if r.chosen:
         return factors == r.factors
     if len(factors) > 1:
@@ -100,6 +106,12 @@ def _identifies(c: Column, least: int = 12) -> bool:
     if c.all_differ and len(c.sample) >= (2 if c.hint == "id" else least):
         return True
     return len(c.cells) > max(100, 0.7 * len(c.sample)) and density([c]) < 1.4
+
+
+def _only_numbers_rows(counts: list[Column]) -> bool:
+    """Whether all that stands for the counts is a first column of identifiers."""
+    first = len(counts) == 1 and counts[0].place == 0
+    return first and counts[0].hint == "id" and counts[0].all_differ
 
 
 def _factor_flaws(factors: list[Column], counts: list[Column], told: bool) -> Flaws:
@@ -149,8 +161,16 @@ def _pair_flaws(r: Reading) -> Flaws:
     """Columns that are not levels of one factor: the counts and more, or events and trials."""
     for sure in (c for c in r.counts if c.hint == "counts"):
         yield without(r.counts, [sure])[0], f"{_EITHER}, beside {sure.title!r}", True
+    if words := warning_words(r.grid.titles, r.factors):
+        yield r.counts[0], f"may not count each subject once, to judge by {words!r}", False
+    if are_percentages(r.counts, " ".join(r.grid.titles + r.grid.remarks)):
+        yield r.counts[0], "and the others may hold percentages; a test needs the counts", False
     if any(r.grid.across):  # its headings are known to be levels
         return
+    if leads_with_n(r.counts):
+        yield r.counts[1], f"{_EITHER}, beside {r.counts[0].title!r}", r.counts[0].name == "n"
+    if ends_in_share(r.counts):
+        yield r.counts[-1], "was read as counts, but could be a percentage of the others", False
     shares = [c for c, why in r.spare.items() if why == "percentages"]
     first, last, alone = r.counts[0], r.counts[-1], len(r.counts) == 2
     for events, trials in [(first, last), (last, first)] if alone else [(first, last)]:
@@ -250,36 +270,3 @@ def _leftover_flaws(r: Reading) -> Flaws:
             # If the other columns list each cell once, the rows are no subjects.
             if (grave := bool(key) and not r.counts) or not (binary or steps(c.sample, 4)):
                 yield c, "was left out, though it could hold the counts", grave
-
-
-def _uncut_lines(r: Reading) -> Iterator[Doubt]:
-    """Labels that are whole lines, or only the half of a label."""
-    for c in r.grid.columns if r.grid.source == "aligned text" else ():
-        if not (c.numeric or c.hint == "remarks") and len(c.cells - {""}) == 1 < r.grid.size:
-            yield Doubt(f"{max(c.cells)!r} is alone in its column; if it was cut off, {_RECUT}")
-    if r.counts or r.chosen or r.options.layout:
-        return
-    last = r.grid.columns[-1]
-    starts, ends = ({_SEPARATORS.split(x)[end] for x in last.cells} for end in (0, -1))
-    uncut = last.place == 0 and len(starts) < len(last.cells) and _SEPARATORS.search(last.name)
-    counted = last.matches(rf".+{_SEPARATORS.pattern}\d+") and not repeats(r.grid.columns)
-    if counted or (uncut and len(ends) < len(last.cells)):
-        raise TableError(f"cannot find the cells in {max(last.sample, key=len)!r}; {_RECUT}")
-    if uncut:
-        yield Doubt(f"Whole lines were read as labels; if they hold several cells, {_RECUT}")
-
-
-def _skipped_rows(grid: Grid, width: int) -> Iterator[Doubt]:
-    """Rows and headings that pass for titles or notes, in a table with `width` counts to a row."""
-    aligned = grid.source == "aligned text"
-    numeric_header = aligned and any(is_number(c.name.partition(" ")[0]) for c in grid.columns)
-    unsure = not grid.named or (grid.touching and (numeric_header or not width))
-    near = grid.titles[-2:] if unsure else []
-    near += grid.remarks if aligned and not width else []
-    for line in filterfalse(is_title, grid.titles + grid.remarks):
-        row = re.fullmatch(rf"[^=]*?({_SEPARATORS.pattern}\d+){{{width}}}", f" {line}")
-        is_row = width and row and not re.search(r"[a-z,] (19|20)\d\d$", line)  # a year
-        if is_row and width > 1:
-            raise TableError(f"the line {line!r} is not split like the others; {_RECUT}")
-        if is_row or (line in near and (" " in line or not width)):
-            yield Doubt(f"The line {line!r} was skipped; if it is part of the table, {_RECUT}")

@@ -1,21 +1,30 @@
 """Whether a space parts two cells, or only two words of one, as in "Low dose" or "1 204".
 
-Each gap between words gets a score, which adds up the signs for a cut and against one. The weights
-were tuned on generated tables, such as those of tests/reading/test_round_trip.py.
+Each gap between words gets a score: above 0 for a cut, below 0 against one.
 """
 
 import math
 import re
 from collections import Counter
-from itertools import pairwise, takewhile
+from itertools import compress, islice, pairwise, takewhile
 from typing import NamedTuple
 
-from .cells import MISSING, TOTAL, is_count, is_number
+from .cells import HINTS, MISSING, TOTAL, YEAR, is_count, is_number, like_labels
 
-_SHARE = r"[\d.,]+ +\( *[\d.,]+ ?%?\)"  # a count keeps its percentage
+_SHARE = r"[\d.,]+ +\( *[\d.,·]+ ?%?\)"  # a count keeps its percentage
 WORD = re.compile(rf'{_SHARE}|"[^"]*"|(?:\S*[^\W\d], )*\S+')
-_SIGNS = "<>=≤≥-/&+"
-CERTAIN = math.inf
+SUFFIX = re.compile(r"[<>=≤≥]+|[\d.]+|[A-Z]|[IVX]+")
+_ENDS_LABEL = re.compile(r"[<>=≤≥]+ .*| <.*|.* (x|.*%)")  # as in "< 40", "<40" and "top 5%"
+_UNIT = re.compile(r"([kmµ][gmlL]|cm|ppm|IU|Gy|min|(year|yr|month|week|day|hour)s?)(/\w+)?")
+_IN_RANGE = re.compile(r"\d+ (to|or|and)|(to|than) \d+|\w+ than|(or|and) [a-z]+")
+_PERIOD = "Q[1-4]|(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*"
+_LEAD = re.compile(rf"\b(({_PERIOD})(?= {YEAR}\b)|(than|at most|at least)(?= \d))")
+QUALIFIERS = {"no", "not", "non", "without", "very", "strongly", "somewhat", "much"}
+_BOUNDS = {"under", "over", "below", "above"}
+_NUMBERED = {"day", "week", "month", "year", "visit", "wave", "phase", "stage", "grade"}
+_COUNTS = {"count", "freq", "n"}
+_KINDS = {"category", "class", "group", "level", "status", "type"}  # as in "Blood type"
+CERTAIN, STRONG, FAIR, SLIGHT = math.inf, 6, 2.5, 1  # the weights of evidence
 
 
 class Span(NamedTuple):
@@ -26,116 +35,236 @@ class Span(NamedTuple):
     text: str
 
 
-Gap = tuple[Span, Span]  # the words on either side
+BLANK = Span(0, 0, "")
 
 
 class Line:
-    """The line at `place` in a text: its words, its `wide` gaps, how many `counts` it ends in."""
+    """The line at `place` in a text: its words, which gaps are `wide`, the `counts` it ends in."""
 
     def __init__(self, place: int, text: str) -> None:
         self.place, self.text, self.indent = place, text.rstrip(), len(text) - len(text.lstrip())
         self.spans = [Span(*word.span(), word[0]) for word in WORD.finditer(text)]
         self.words = [span.text for span in self.spans]
-        self.gaps = list(pairwise(self.spans))
-        self.wide = {(left, right) for left, right in self.gaps if right.start - left.end > 1}
+        self.wide = [right.start - left.end > 1 for left, right in pairwise(self.spans)]
+        self.padded = bool(self.indent) or any(self.wide)
         last = list(takewhile(lambda x: is_count(x) or x in MISSING, reversed(self.words)))
-        if last and (last[-1] == "x" or last[-1] == self.words[0] and last[-1].startswith("<")):
-            last.pop()  # a label, as "<40" is at the start of a line
+        before = self.words[-len(last) - 1] if len(last) < len(self.words) else ""
+        if last and _ENDS_LABEL.fullmatch(f"{before} {last[-1]}"):
+            last.pop()
         self.counts = len(last) if any(map(is_number, last)) else 0
 
-    def join(self, first: int, last: int) -> Span:
-        """The cell made of these words and those between."""
-        start, end = self.spans[first].start, self.spans[last].end
+    def cell(self, first: int, stop: int) -> Span:
+        """The cell made of the words from `first` up to `stop`."""
+        if first == stop:
+            return BLANK
+        start, end = self.spans[first].start, self.spans[stop - 1].end
         return Span(start, end, self.text[start:end])
 
 
 class Evidence:
-    """What a heading and its rows show: where they line up, and which words go together."""
+    """What a heading, its rows and the `names` of factors show of the gaps between words."""
 
-    def __init__(self, top: Line, rows: list[Line], counts: int) -> None:
-        lines, self.top = [top, *rows], top
+    def __init__(self, top: Line, rows: list[Line], counts: int, names: list[str]) -> None:
+        self.rows, self.names = rows, names
         self.counts = min([counts, *(x.counts for x in rows if x.counts >= max(counts - 2, 1))])
-        self.ink = {place for x in rows for start, end, _ in x.spans for place in range(start, end)}
-        first_ends = {min((left.end for left, _ in line.wide), default=-1) for line in lines}
-        flush_right = len(first_ends) == 1 and first_ends != {-1}  # so an indent is no blank label
-        self.indents = set() if flush_right else {row.indent for row in rows}
-        self.starts = set.intersection(*({x.start for x in line.spans} for line in lines))
-        self.ends = set.intersection(*({x.end for x in line.spans} for line in lines))
-        plain = [set(row.words) for row in rows if not TOTAL.fullmatch(row.words[0])]
-        self.stems = set(filter(str.istitle, set.intersection(*plain))) if plain[1:] else set()
-        pairs = {(_lead(row, k), row.words[k + 1]) for row in rows for k in range(len(row.gaps))}
+        self.stems = _stems([row for row in rows if not TOTAL.fullmatch(row.words[0])])
+        if self.counts > 1 and all(self._follows_stem(row) for row in rows):
+            self.counts -= 1
+        counted = {b for row in rows for a, b in pairwise(row.words) if a[-1].isdecimal()}
+        self.units = {*filter(_UNIT.fullmatch, counted)} - self.stems
+        firsts = [row.words[0] for row in rows]
+        self.numbered = all(x[-1].isdecimal() for x in firsts) and len({*firsts}) == len(rows)
+        self.numbered |= all(map(str.isdecimal, firsts))
+        parted = [x for row in rows for x in compress(pairwise(row.words), row.wide)]
+        self.ends = {left for left, _ in parted}
+        self.starts = {right for _, right in parted}
+        pairs = {
+            (self._lead(row, k), row.words[k + 1]) for row in rows for k in range(len(row.wide))
+        }
         self.followers = Counter(lead for lead, _ in pairs)
         self.leaders = Counter(word for _, word in pairs)
+        self.everywhere = set(rows[0].words).intersection(*(row.words for row in rows))
+        self.inner = {row.words[0] for row in rows if row.indent > rows[0].indent}
+        self.long = top.words[-1].lower() in _COUNTS
+        self.remarks = bool(re.fullmatch(HINTS["remarks"], top.words[-1], re.I))
+        self.justified = len({len(line.text) for line in (top, *rows)}) == 1  # as programs print
+        self.padded = self.justified or any(line.padded for line in (top, *rows))
+        # Where every count has room, one space seldom parts cells.
+        self.roomy = all(row.wide[k] for row in rows for k in self._before_counts(row))
+        self.roomy &= all(any(row.wide) for row in rows)
+        # A first number that alone has no room may belong to the label. The headings decide.
+        self.attached = self.counts > 1 and all(self._is_attached(row, top) for row in rows)
 
-        wide = {gap for row in rows for gap in row.wide}
-        tight = {gap for row in rows for gap in self._before_counts(row)} - wide
-        self.roomy = not tight and all(row.wide for row in rows)  # so one space seldom parts cells
-        self.justified = len({len(line.text) for line in lines}) == 1  # as programs print
-        self.padded = self.justified or any(line.wide or line.indent for line in lines)
-        self.lined_up = self.padded and not any(map(self._is_blocked, wide | tight))
+    def _follows_stem(self, row: Line) -> bool:
+        """Whether the first of the numbers that end a row is part of a label, as in "Week 1"."""
+        labelled = self.counts == row.counts < len(row.words)
+        return labelled and row.words[-row.counts - 1] in self.stems
 
-    def _before_counts(self, row: Line) -> list[Gap]:
-        """The gaps before the numbers that end a row; but not as in "Group 1", "< 5" or "1 204"."""
-        gaps = row.gaps[::-1][: min(self.counts, row.counts)]
-        if row.wide and self.top.wide:
-            gaps = [(a, b) for a, b in gaps if not is_number(f"{a.text} {b.text}")]
-        return [(a, b) for a, b in gaps if a.text not in self.stems and a.text.strip(_SIGNS)]
+    def _is_attached(self, row: Line, top: Line) -> bool:
+        """As the year is in "Q1 2020  28  17"; unless the next heading is as close, as in R."""
+        wide = [row.wide[k] for k in self._before_counts(row)]
+        if not row.counts == self.counts == len(wide) or wide[0] or not all(wide[1:]):
+            return bool(TOTAL.fullmatch(row.words[0]))
+        return all(word.start != row.spans[-row.counts].end + 1 for word in top.spans)
 
-    def _is_blocked(self, gap: Gap) -> bool:
-        """Whether other rows have characters all across this gap."""
-        return self.ink.issuperset(range(gap[0].end, gap[1].start))
+    def _lead(self, row: Line, k: int) -> tuple[str, ...]:
+        """The two words before gap `k`, apart from the number of the row."""
+        return tuple(row.words[max(k - 1, self.numbered and k > 0) : k + 1])
+
+    def counts_end(self, row: Line) -> int:
+        """How many words a row has, without any remark after its counts."""
+        if not row.counts:
+            for end in range(len(row.words), self.counts, -1):
+                if all(map(is_number, row.words[end - self.counts : end])):
+                    return end
+        return len(row.words)
+
+    def _before_counts(self, row: Line) -> list[int]:
+        """The gaps before the counts of a row; but not as in "Group 1", "< 5" or "1 204"."""
+        found, end = [], self.counts_end(row)
+        for k in range(max(end - self.counts - 1, 0), end - 1):
+            left, right = row.words[k : k + 2]
+            grouped = any(row.wide) and is_number(f"{left} {right}")
+            ranged = any(_is_range(row.words[j : j + 3]) for j in (k - 1, k))
+            if is_count(right) and not (left in self.stems or grouped or ranged):
+                found.append(k)
+        return found
+
+    def _mixing(self, row: Line) -> set[int]:
+        """The gaps whose two sides combine freely, as the levels of two factors do.
+
+        A word that is in every row could be on either side, as in "yes Best actor" and "Low dose
+        yes". Its spelling decides.
+        """
+        found, free = set(), self.everywhere - self.ends - self.units
+        for k, (left, right) in enumerate(pairwise(row.words)):
+            if self.followers[self._lead(row, k)] > 1 and self.leaders[right] > 1:
+                before = row.words[k - 1]
+                loose = k and left in free and not row.wide[k - 1] and before not in self.stems
+                earlier = loose and _by_spelling(before, left) > _by_spelling(left, right)
+                found.add(k - 1 if earlier else k)
+        return found
 
     def in_heading(self, line: Line) -> list[float]:
         """The scores of a line's gaps, from that line alone."""
-        bias = 0.0 if self.padded else 2
-        if self.roomy and line.wide and not (self.justified and line is self.top):
-            bias = -2.5
-        return [CERTAIN if gap in line.wide else _by_spelling(gap) + bias for gap in line.gaps]
+        bias = 0 if self.padded else FAIR
+        if self.roomy and any(line.wide) and not self.justified:
+            bias = -FAIR
+        scores = []
+        for wide, (left, right) in zip(line.wide, pairwise(line.words), strict=True):
+            score = _by_spelling(left, right) + _by_repeats(left, right, line.words) + bias
+            score += FAIR * (right == line.words[-1] and right.lower() in _COUNTS)
+            score -= FAIR * (right in _KINDS and left.istitle())
+            scores.append(CERTAIN if wide else score)
+        for name in map(str.split, self.names):
+            starts = (k for k in range(len(line.words)) if line.words[k : k + len(name)] == name)
+            for first in islice(starts, 1):
+                for k in range(max(first - 1, 0), min(first + len(name), len(scores))):
+                    scores[k] += -STRONG if first <= k < first + len(name) - 1 else STRONG
+        return scores
 
     def in_row(self, row: Line) -> list[float]:
         """The scores of a row's gaps, in the light of the other rows."""
-        scores, before_counts = self.in_heading(row), set(self._before_counts(row))
-        for k, (left, right) in enumerate(row.gaps):
-            if (left, right) in before_counts:
-                scores[k] += 15 if row.wide else CERTAIN
-            elif left.text in self.stems and is_number(right.text):
-                scores[k] -= 6
-            elif not (is_number(left.text) and is_number(right.text)):
-                # Words that combine freely are the levels of two factors.
-                mixes = self.followers[_lead(row, k)] > 1 and self.leaders[right.text] > 1
-                scores[k] += 2.5 if mixes and not self.roomy else 0
-                scores[k] += self._by_position(left, right) if self.lined_up else 0
+        scores, before_counts, mixing = [], self._before_counts(row), self._mixing(row)
+        end = self.counts_end(row)
+        for k, (left, right) in enumerate(pairwise(row.words)):
+            score = CERTAIN if row.wide[k] else _by_spelling(left, right)
+            if self.attached and before_counts[:1] == [k]:
+                score = SLIGHT
+            elif k in before_counts or k + 1 == end:
+                score = max(score, 2 * STRONG)
+            elif left in self.stems or (left[-1].isdecimal() and right in self.units):
+                score -= STRONG
+            elif is_number(left) and is_number(right):
+                score -= STRONG if self.roomy else 0
+            elif (k == 0 and self.numbered) or right in self.stems:
+                score += FAIR
+            else:
+                score += FAIR if k in mixing or right in self.inner else -SLIGHT
+                score += FAIR * ((left in self.ends) + (right in self.starts) - self.roomy)
+            scores.append(score)
         return scores
 
-    def _by_position(self, left: Span, right: Span) -> float:
-        if self._is_blocked((left, right)):
-            return -9
-        if any(start < left.end < end for start, end, _ in self.top.spans):
-            return -2  # a word of the heading runs across
-        if left.end in self.ends or (left.text.isdecimal() and left.end <= self.top.indent):
-            return 7  # every line has this edge, or the number of the row ends here
-        if right.end not in self.ends and right.start in self.starts | self.indents:
-            return 9  # a column begins here, and is not set flush right
-        return 0
+
+def _is_range(words: list[str]) -> bool:
+    ends = re.fullmatch(r"(\d+) (?:-|–|to) (\d+)", " ".join(words))
+    return ends is not None and int(ends[1]) < int(ends[2])
 
 
-def _lead(row: Line, k: int) -> tuple[str, ...]:
-    """The two words before gap `k`."""
-    return tuple(row.words[max(k - 1, 0) : k + 1])
+def _stems(rows: list[Line]) -> set[str]:
+    """The words that begin a label in every row, as in "Week 1"; or "Under 65" and "Over 65"."""
+    inside = [row.words[:-1] for row in rows if len(row.words) > 3 or any(row.wide)]
+    pairs = {(a, b) for words in inside for a, b in pairwise(words) if is_number(b)}
+    bounds = [(a, b) for a, b in pairs if a.lower() in _BOUNDS]
+    two_sided = len(bounds) >= 2 * len({limit for _, limit in bounds})
+    stems = {word for word, _ in bounds if two_sided}
+    leads = [_LEAD.search(" ".join(row.words[:-1])) for row in rows]
+    if all(leads):
+        stems |= {lead[0].split()[-1] for lead in leads if lead}
+    for word in rows[0].words if len(rows) > 1 else ():
+        if not (word[0].isalpha() and all(word in row.words[:-1] for row in rows)):
+            continue
+        places = [(row, row.words.index(word)) for row in rows]
+        ends = [row.words[k + 1] for row, k in places]
+        labels = all(k == 0 or row.wide[k - 1] for row, k in places)
+        if word[0].isupper():
+            labels |= like_labels(ends) or len({*ends}) * 2 <= len(ends)
+        elif word in _NUMBERED:  # but "first year" may stand before a count, or another label
+            measured = any(
+                x == "to" or _UNIT.fullmatch(x) for row, k in places for x in row.words[k + 2 :][:1]
+            )
+            labels |= 2 < len({*ends}) * 2 <= len(ends) and not measured
+        if labels and all(SUFFIX.fullmatch(x) for x in ends):
+            stems.add(word)
+    return stems
 
 
-def _by_spelling(gap: Gap) -> float:
-    left, right = gap[0].text, gap[1].text
+def _by_repeats(left: str, right: str, words: list[str]) -> float:
+    """A word that comes twice begins its headings, as in "Drug A Drug B", or ends them."""
+    small = [word.lower() for word in words]
+    if QUALIFIERS.intersection(small):
+        qualified = left.lower() in QUALIFIERS and len(right) > 1
+        return -STRONG * (qualified and small.count(right.lower()) > 1)
+    score, last = 0.0, words[-2] if TOTAL.fullmatch(words[-1]) else words[-1]
+    for word, side in (left, 1), (right, -1):
+        if words.count(word) > 1 and word.isalpha():
+            is_noun = word.islower() and not any(
+                a.islower() for a, b in pairwise(words) if b == word
+            )
+            ends = word == last or (is_noun and not SUFFIX.fullmatch(last))
+            score += FAIR * side * (1 if ends else -1)
+    return score
+
+
+def _by_spelling(left: str, right: str) -> float:
     if left[-1] == right[0] == '"':
         return CERTAIN
     if is_number(left) and is_number(right):
-        return 7 if is_number(f"{left} {right}") else CERTAIN
-    if not left.strip(_SIGNS) or right in "-/&+":
-        return -6
+        return STRONG if is_number(f"{left} {right}") else CERTAIN
+    if not left.strip("<>=≤≥") or {left, right} & {*"-/&+"} or re.fullmatch(r"\d\.", left):
+        return -STRONG
+    if re.fullmatch(r"\d\.", right):  # as in "1. Single 2. Married"
+        return FAIR
+    if right[0] == "(":
+        return -FAIR
+    if left.istitle() and left.rstrip(".").isalpha() and SUFFIX.fullmatch(right):
+        return -FAIR
+    if _IN_RANGE.fullmatch(f"{left} {right}"):
+        return -STRONG
+    if right.isdecimal() and left in _BOUNDS | _NUMBERED:
+        return -FAIR
     if right[0].isupper() and len(right) > 1:
-        return 1.5
+        return 1.5 if left[0].isupper() else 1.6  # as in "Full time St Mary"
     if left in ("no", "not", "very") and right.islower():
         return -1.5
-    if left.istitle() and left.rstrip(".").isalpha() and (right[0].islower() or is_number(right)):
-        return -2.5
-    return -0.5 if right[0].islower() and left[0].islower() else 0
+    if right[0].islower():
+        return -0.5 if left[0].islower() else -1.5
+    return 0
+
+
+def unlike(one: str, other: str) -> float:
+    """The levels of a factor mostly begin alike: with capitals, small letters, or neither."""
+    cases = {(x[0].isupper(), x[0].islower()) for x in (one, other) if x and not TOTAL.fullmatch(x)}
+    if len(cases) < 2:
+        return 0
+    return 0.5 if " " not in one + other else 1.5 if (False, False) in cases else 4

@@ -3,13 +3,14 @@
 import csv
 import io
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from textwrap import dedent
 from typing import Any
+
+import numpy as np
 
 from ..errors import TableError
 from ..table import default_factors
@@ -18,6 +19,7 @@ from .block import Cells, Rows
 from .cells import is_count, is_title
 from .grid import refuse_wide
 from .options import Notes
+from .prints import plain
 from .spaces import WORD
 
 SEMICOLONS = "semicolon-separated text"
@@ -26,13 +28,10 @@ _AS_WRITTEN = {"header": None, "na_filter": False, "skipinitialspace": True}
 _LAYER = re.compile(r"^, , +(.*= .+)$", re.MULTILINE)  # how R heads each layer of a table
 # A line that ends in a number, a rule under it, and then more rows.
 _RULED = re.compile(r"\d[ |]*\n[ |:]*[-=─]{2}[-=─+ |:]*\n.*\n.*\d")
-# The lines of types that tibbles and polars print, and the marks of rows that a print leaves out.
-_TYPES = re.compile(r"(?m)^( *<[a-z]{3,4}>)+ *\n|^\| --- .*\n\| (str|[iuf]\d+|cat|enum|bool) .*\n")
-_CUT_SHORT = re.compile(r"(?m)^(#.* more (row|var)|[ |]*(\.\.\.?|…)[ |]+(\.\.|…)| *\[ reached ).*")
 
 
 def text_rows(text: str, factors: list[str], notes: Notes) -> Rows:
-    text = _plain(text)
+    text = plain(text)
     if re.fullmatch(r"\s*\[[\[\]\d\s,]+\]\s*", text):  # nested lists, or a printed array
         lists = re.findall(r"\[([^\[\]]*)\]", text)
         if text.count("[") <= len(lists) + 1:
@@ -47,48 +46,31 @@ def text_rows(text: str, factors: list[str], notes: Notes) -> Rows:
 def _separated(text: str, factors: list[str], notes: Notes) -> Rows:
     sample = list(filter(str.strip, text[:200_000].split("\n")[:500]))
     sample = [re.sub(r'"[^"]*"', '"', x) for x in sample if not (_is_rule(x) or is_title(x))]
-    mark, height = _separator(sample), text.count("\n") + 1
+    sample = [re.sub(r"(\(\d+),(\d+ ?%?\))", r"\1.\2", x) for x in sample]  # as in "35 (43,8%)"
+    mark = _separator(sample)
     if sample and not (factors and all(name in text[:200_000] for name in factors)):
-        line = sample[len(sample) // 2]
+        line, height = sample[len(sample) // 2], text.count("\n") + 1
         refuse_wide(height, len([*filter(None, line.split(mark) if mark else WORD.findall(line))]))
     # Stata's bars part only the labels and the totals.
     if mark is None or (mark == "|" and re.search(r"\d {2,}\d+ *\|", text)):
-        return _spaced(text.replace("|", " ") if mark or "-+-" in text else text, sample, notes)
+        text = text.replace("|", " ") if mark or "-+-" in text else text
+        return _spaced(text, sample, factors, notes)
     if mark == "|":
         return Rows("Markdown", list(_markdown(text)))
     return _delimited(text, mark, _NAMES[mark])
 
 
-def _spaced(text: str, sample: list[str], notes: Notes) -> Rows:
+def _spaced(text: str, sample: list[str], factors: list[str], notes: Notes) -> Rows:
     lines = [line.rstrip() for line in dedent(text).split("\n") if not _is_rule(line)]
     quoted = 2 * sum('"' in line for line in sample) > len(sample)
     gaps = ["  " in line.strip() for line in sample]
     if len(lines) < 5000 and (any(gaps) or not quoted):
-        return Rows("aligned text", aligned_rows(lines, notes))
+        return Rows("aligned text", aligned_rows(lines, factors, notes))
     text = "\n".join(map(str.strip, lines))  # too many to line up, so every row must be complete
     uneven = len({len(line.split()) for line in sample[1:-1]}) > 1 and not quoted
     if all(gaps) or uneven:
         return _delimited(re.sub(" {2,}", "\t", text), "\t", "space-separated text")
     return _delimited(text, " ", "space-separated text")
-
-
-def _plain(text: str) -> str:
-    """The text without what editors, terminals and the printers of frames add to it."""
-    text = text.lstrip("\ufeff").rstrip("\x1a")
-    if "\r" in text:  # looking for one character is much quicker than for two
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
-    if not text.isascii():
-        text = re.sub("[│┆]", "|", re.sub("[\xa0\u202f\u2009]", " ", text))
-        text = unicodedata.normalize("NFC", text.replace("\u200b", ""))
-    if "`" in text or "\x1b" in text:  # Markdown's fences, and a terminal's colours
-        text = re.sub(r"(?m)^ *```.*$|\x1b\[[\d;]*m", "", text)
-    if re.match(r"\s*#[#>] ", text):  # R's output, as knitr shows it
-        text = re.sub(r"(?m)^ *#[#>] ?", "", text)
-    if cut := _CUT_SHORT.search(text[:200_000]):
-        raise TableError(f"this print leaves out some of the data, at {cut[0]!r}; save it as CSV")
-    if "# A tibble" in text[:200]:
-        text = re.sub(r"(?m)^ *\d+ ", lambda number: " " * len(number[0]), text)
-    return _TYPES.sub("", text, count=1) if _TYPES.search(text[:2000]) else text
 
 
 def _is_rule(line: str) -> bool:
@@ -124,7 +106,8 @@ def _delimited(text: str, mark: str, source: str) -> Rows:
     """pandas splits the bulk of a long file, unless anything in it is irregular."""
     start = text.find("\n", 50_000 + 200 * text.find("\n")) + 1
     end = text.find("\n", max(start, len(text) - 5000)) + 1
-    if 0 < start < end and not (text.count('"', 0, start) % 2 or text.count('"', end) % 2):
+    in_quotes = text.count('"', 0, start) % 2 or text.count('"', end) % 2
+    if 0 < start < end and mark.isascii() and not in_quotes:
         rows = _split(text[:start], mark)
         with suppress(ValueError):
             bulk = _bulk(text[start - 1 : end].encode(), mark, rows)
@@ -149,8 +132,8 @@ def _bulk(data: bytes, mark: str, first: Cells) -> list[Callable[[], Any]]:
     samples = map(set, zip(*filter(None, first[-200:]), strict=False))
     kinds = ["S1" if len(x) > 99 else "O" if any(map(is_count, x)) else "category" for x in samples]
     frame = read(dtype=dict(enumerate(kinds)))
-    short = data.count(mark.encode()) < (width - 1) * len(frame)
-    if short or not width == len(kinds) == frame.shape[1]:
+    marks = np.count_nonzero(np.frombuffer(data, np.uint8) == ord(mark))  # quicker than data.count
+    if marks < (width - 1) * len(frame) or not width == len(kinds) == frame.shape[1]:
         raise ValueError("the rows differ in length")
     return [partial(column, j) for j in range(width)]
 
@@ -170,8 +153,8 @@ def _markdown(text: str) -> Iterator[list[str]]:
     for line in text.split("\n"):
         if not _is_rule(line):
             cells = re.split(r"(?<!\\)\|", line.strip().removeprefix("|").removesuffix("|"))
-            plain = (re.sub(r"^(\*\*?|__|`)(.+)\1$", r"\2", cell.strip()) for cell in cells)
-            yield [cell.replace("\\|", "|") for cell in plain]
+            bare = (re.sub(r"^(\*\*?|__|`)(.+)\1$", r"\2", cell.strip()) for cell in cells)
+            yield [cell.replace("\\|", "|") for cell in bare]
 
 
 def _layers(text: str, notes: Notes) -> Iterator[list[str]]:
@@ -179,7 +162,7 @@ def _layers(text: str, notes: Notes) -> Iterator[list[str]]:
     parts = _LAYER.split(text)[1:]
     for k, (title, body) in enumerate(zip(parts[::2], parts[1::2], strict=True)):
         outer = [pair.partition("= ")[::2] for pair in re.split(r", (?=[^,=]*=)", title)]
-        rows = [row for row in aligned_rows(body.split("\n"), notes) if any(row)]
+        rows = [row for row in aligned_rows(body.split("\n"), [], notes) if any(row)]
         across = "".join(rows.pop(0)) if len(rows) > 1 and len(rows[0]) < len(rows[1]) else ""
         if len(rows) < 2 or len({len(row) for row in rows}) > 1:
             raise TableError(f"cannot read the layer {title!r}; use write.csv(as.data.frame(x))")

@@ -29,6 +29,10 @@ pytestmark = pytest.mark.filterwarnings("error::ctrepro.TableWarning")
             ["'y'", "non-events"],
         ),
         ("a,b,c\n", ["no data"]),
+        ("Drug: 11 ill, 48 well\nSham: 52 ill, 44 well", ["cannot find the cells"]),
+        ("Arm  Height  Mass\na  178 ± 7  80 ± 9\nb  175 ± 6  78 ± 8", ["cannot find the cells"]),
+        ("Arm Better\nDrug 12 of 40\nSham 5 of 38", ["pairs of numbers"]),
+        ("Number at risk\nDrug 120 90 40\nSham 118 70 22", ["under a title"]),
         (CLEAN.replace(",7,", ",-7,"), ["-7", "Low dose"]),
         (CLEAN.replace("12", "12.4"), ["12.4"]),
         (CLEAN.replace(",3", ",<5"), ["<5"]),
@@ -78,6 +82,17 @@ def test_refusals(text, words):
         ("Arm,y,n\na,3,10\nb,5,12", {}, "'y' may count events", [[3, 10], [5, 12]]),
         ("Arm,Yes,No\na,1,few\nb,3,", {}, "'No'", [1, 3]),
         ("Dose/Pain,5,3\nx,3,4\ny,6,7", {}, "header=False", [[3, 4], [6, 7]]),
+        ("Arm,2020,2021\nx,3,4\ny,6,7", {}, "Read as a header", [[3, 4], [6, 7]]),
+        (" 1  2  3  4\n18 23 16 21", {}, "Read as a header", [18, 23, 16, 21]),
+        (
+            "|x|5|3|\n|-|-|-|\n|y|6|7|\n|z|1|2|".replace("-", "--"),
+            {},
+            "header=True",
+            [[5, 3], [6, 7], [1, 2]],
+        ),
+        ("x;72;78\ny;1 (25%);3 (75%)", {}, "header=True", [[72, 78], [1, 3]]),
+        ("x,Drug (n=10),Sham (n=9)\nrash,3,4\npain,9,5", {}, "add up to 12", [[3, 4], [9, 5]]),
+        ("x,a,b,OR (95% CI)\nu,9,2,6 (1-25)\nv,3,4,1 (ref)", {}, "left out", [[9, 2], [3, 4]]),
         ("Sex,Total\nm,3\nf,4\nm,5", {}, "'Total'", [8, 4]),
         ("id,Sex,Total\n1,m,72\n2,f,60\n3,m,81", {"factors": "Sex"}, "'Total'", [2, 1]),
         (
@@ -99,12 +114,16 @@ def test_doubts_are_voiced(text, options, words, counts):
 
 
 CODED = "farm,feed,well,ill\n1,1,31,6\n1,2,24,11\n2,1,18,9\n2,2,15,17"
+SIZED = "Arm,Ill,n,size\na,yes,12,17\na,no,5,17\nb,yes,7,26\nb,no,19,26"
 YEARS = "Year,Ward,Falls\n2020,East,12\n2020,West,9\n2021,East,13\n2021,West,19"
 
 
 @pytest.mark.parametrize(
     "text, options, wanted",
     [
+        (SIZED, {}, "2 x 2, n = 43"),
+        (SIZED.replace("size", "total"), {}, "2 x 2, n = 43"),
+        ("x,Arm,Yes,No\n1,a,9,2\n1,b,3,9\n2,a,2,3\n2,b,4,8", {"factors": ["Arm"]}, "2 x 2, n = 40"),
         (CODED, {}, "2 x 2 x 2, n = 131"),
         (YEARS, {"factors": ["Ward"]}, "2 cells, n = 53"),
         ("Kids,a,b\n0,12,5\n1,8,7", {}, "2 x 2, n = 32"),
@@ -113,6 +132,7 @@ YEARS = "Year,Ward,Falls\n2020,East,12\n2020,West,9\n2021,East,13\n2021,West,19"
         ("Code,Town,Yes,No\nA,Ash,14,6\nB,Elm,9,11", {}, "2 x 2, n = 40"),
         ("Arm,Yes,No,Odds\na,9,2,4.5\nb,2,8,0.25", {}, "2 x 2, n = 21"),
         ("12 5 17\n8 7 15\n20 12 32", {}, "2 x 2, n = 32"),
+        ("412 noun\n268 verb\n 97 other", {}, "3 cells, n = 777"),
         ("m,1\nf,2\nm,2\n" * 5, {}, "2 x 2, n = 15"),
         (SUBJECTS.rename_axis("id").to_csv(), {}, "3 x 3, n = 54"),
     ],
@@ -125,3 +145,25 @@ def test_each_option_that_is_offered_gives_the_table_that_is_promised(text, opti
     for way, promise in offers:
         with warnings.catch_warnings(action="ignore"):
             assert ct.parse_table(text, **options | eval(f"dict({way})")).description == promise
+
+
+def test_identifiers_are_never_offered_as_counts():
+    with pytest.raises(ct.TableError, match="'id' holds identifiers") as error:
+        ct.parse_table(SUBJECTS.rename_axis("id").to_csv())
+    assert "count=" not in str(error.value)
+
+
+def test_patients_beside_controls_are_counts():
+    text = "group  control  patient\nsex\nm           20       31\nf           14        9"
+    assert ct.parse_table(text).counts.tolist() == [[20, 31], [14, 9]]
+
+
+def test_a_column_beside_n_is_not_a_second_level():
+    with pytest.warns(ct.TableWarning, match="'size' was left out"):
+        assert ct.parse_table(SIZED, factors=["Arm", "Ill"]).counts.tolist() == [[12, 5], [7, 19]]
+    assert ct.parse_table("Arm,n,y\na,12,15\nb,9,3", factors=["Arm"]).shape == (2, 2)
+
+
+def test_genotypes_and_stated_sizes_that_agree_draw_no_warning():
+    table = ct.parse_table("Type,Ill (n = 9),Well (n = 12)\nAA,1,2\nAa,3,4\naa,5,6")
+    assert table.levels[0] == ("AA", "Aa", "aa")

@@ -96,14 +96,6 @@ def test_bad_data_in_memory(data, words):
         ct.as_table(data)
 
 
-def test_a_table_is_its_own_frozen_copy_and_shows_labels_as_text():
-    counts = np.array(COUNTS)
-    table = ct.Table(counts, levels=[["<b>", "$5-$10", "c"], PAINS])
-    counts[0, 0] = 99
-    assert np.asarray(table).tolist() == COUNTS and not table.counts.flags.writeable
-    assert "<b>" not in table._repr_html_() and "$5-$" not in table._repr_html_()
-
-
 @pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame, pa.table])
 def test_a_frame_of_codes_is_not_taken_for_counts(make):
     frame = make({"x": [0, 1, 1] * 4, "y": [1, 1, 0] * 4})

@@ -19,6 +19,8 @@ pytestmark = pytest.mark.filterwarnings("error::ctrepro.TableWarning")
             [[6, 59], [13, 60], [28, 62], [52, 63]],
         ),
         ("Team,Hits,Shots,%\nred,12,47,25.5\nblue,9,22,40.9", [[12, 47], [9, 22]]),
+        ("Page,Visitors,Sales\na,5012,231\nb,4170,279", [[5012, 231], [4170, 279]]),
+        ("Arm,Cases,Person-years\na,41,28010\nb,15,19017", [[41, 28010], [15, 19017]]),
         ("Arm,n_ill,n_total\na,12,47\nb,9,22", [[12, 47], [9, 22]]),
     ],
 )
@@ -43,6 +45,25 @@ RAIN = [59, 54, 29, 43, 48, 22, 37, 40, 25, 64, 31, 45, 38, 27]
 )
 def test_measurements(text, column):
     with pytest.warns(ct.TableWarning, match=f"'{column}.* could be measurements"):
+        ct.parse_table(text)
+
+
+@pytest.mark.parametrize(
+    "text, words",
+    [
+        ("Percent by age\nAge,Yes,No\nyoung,60,40\nold,35,65", "percentages"),
+        ("Vote (%)\nParty,Young,Old\nleft,58,36\nright,42,64\nTotal,100,100", "percentages"),
+        ("Age,a,b,c\nyoung,33,33,33\nmiddle,50,25,25\nold,17,67,17", "percentages"),
+        ("Mean time to answer\nWho,Nouns,Verbs\nnative,512,548\nlearner,640,701", "'Mean'"),
+        ("x\tDrug\tSham\nAge, mean (SD)\t54 (12)\t55 (11)\nMale\t30 (60)\t28 (56)", "'mean'"),
+        ("Arm,Yes,No\nDrug,12,5\nSham,7,19\nPercent,44,56", "'Percent'"),
+        ("Arm,Yes,No,Success\nDrug,12,5,71\nSham,7,19,27", "a percentage of the others"),
+        ("x,Level,a,b\nSex,m,12,5\n,f,7,19\nSmoker,yes,9,10\n,no,10,14", "not listed"),
+        ("Colour,Observed,Expected\nred,24,25\npink,57,50", "'Expected'"),
+    ],
+)
+def test_figures_of_other_kinds(text, words):
+    with pytest.warns(ct.TableWarning, match=words):
         ct.parse_table(text)
 
 

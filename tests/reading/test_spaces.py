@@ -1,9 +1,11 @@
 """Text parted by spaces, whether it is lined up, ragged or neither."""
 
 import random
+from contextlib import suppress
+from itertools import permutations, product
 
 import pytest
-from reading.test_round_trip import cells, outcome, random_table
+from reading.test_round_trip import cells, outcome, random_table, write
 
 import ctrepro as ct
 
@@ -17,6 +19,59 @@ YES_NO, SQUARE, CUBE = ("yes", "no"), [[5, 2], [4, 6]], [[[5, 2], [4, 6]], [[7, 
     "text, levels, counts",
     [
         ("Soil type count\n<40 845\n40-49 237", [("<40", "40-49")], [845, 237]),
+        (
+            "Age Brand A Brand B\nyes 5 2\nno 4 6",
+            [YES_NO, ("Brand A", "Brand B")],
+            SQUARE,
+        ),
+        ("BMI Ill Not ill\n<25 5 2\n>=25 4 6", [("<25", ">=25"), ("Ill", "Not ill")], SQUARE),
+        ("Result yes no\nTest + 5 2\nTest - 4 6", [("Test +", "Test -"), YES_NO], SQUARE),
+        ("Age (years) yes no\n<30 5 2\n30+ 4 6", [("<30", "30+"), YES_NO], SQUARE),
+        ("    M No F Yes\nyes    5     2\nno     4     6", [YES_NO, ("M No", "F Yes")], SQUARE),
+        ("Arm yes no\na 5 2\nb 4 6\nData from 2019", [("a", "b"), YES_NO], SQUARE),
+        ("+ -\n+ 5 2\n- 4 6", [("+", "-"), ("+", "-")], SQUARE),
+        ("ER yes no\n+ 5 2\n- 4 6", [("+", "-"), YES_NO], SQUARE),
+        ("yes no\n+/+ 5 2\n+/- 4 6", [("+/+", "+/-"), YES_NO], SQUARE),
+        ("Age yes no\nUnder 65 5 2\nOver 65 4 6", [("Under 65", "Over 65"), YES_NO], SQUARE),
+        ("Weight yes no\nUnder 5 2\nOver 4 6", [("Under", "Over"), YES_NO], SQUARE),
+        ("Blood type yes no\nRh pos 5 2\nRh neg 4 6", [("Rh pos", "Rh neg"), YES_NO], SQUARE),
+        ("Age yes no\n50 + 5 2\n< 50 4 6", [("50 +", "< 50"), YES_NO], SQUARE),
+        ("Age    yes no\n65 -   5   2\n0 - 64 4   6", [("65 -", "0 - 64"), YES_NO], SQUARE),
+        (
+            "Dose Ill Count\n10 mg yes 5\n10 mg no 2\n20 mg yes 4\n20 mg no 6",
+            [("10 mg", "20 mg"), YES_NO],
+            SQUARE,
+        ),
+        (
+            "Type Ill Count\n+/+ yes 5\n+/+ no 2\n+/- yes 4\n+/- no 6",
+            [("+/+", "+/-"), YES_NO],
+            SQUARE,
+        ),
+        (
+            "Term     yes  no\nMay 2020   5   2\nJan 2021   4   6",
+            [("May 2020", "Jan 2021"), YES_NO],
+            SQUARE,
+        ),
+        ("Term yes no\nQ1 2020 5 2\nQ2 2020 4 6", [("Q1 2020", "Q2 2020"), YES_NO], SQUARE),
+        ("Age yes no\n18 to 24 5 2\n25 to 34 4 6", [("18 to 24", "25 to 34"), YES_NO], SQUARE),
+        (
+            "Form yes no\nfirst year 74 2\nsecond year 75 6",
+            [("first year", "second year"), YES_NO],
+            [[74, 2], [75, 6]],
+        ),
+        ("Ill cohort A cohort B\nyes 5 2\nno 4 6", [YES_NO, ("cohort A", "cohort B")], SQUARE),
+        ("Term yes no\nMay 2020 5 2\nJan 2021 4 6", [("May 2020", "Jan 2021"), YES_NO], SQUARE),
+        (
+            "Kids yes no\nat most 2 5 2\nmore than 2 4 6",
+            [("at most 2", "more than 2"), YES_NO],
+            SQUARE,
+        ),
+        ("Stay yes no\n1-2 days 5 2\n3-7 days 4 6", [("1-2 days", "3-7 days"), YES_NO], SQUARE),
+        (
+            "Ill 3 or fewer 4 or more\nyes 5 2\nno 4 6",
+            [YES_NO, ("3 or fewer", "4 or more")],
+            SQUARE,
+        ),
         ("x   count\nLow dose 5\nMid dose 2", [DOSES], [5, 2]),
         ("smoker   count\nGroup 1        7\nGroup 2      2", [GROUPS], [7, 2]),
         ("Site   count\nclay  5\nsand 9\nloam 2", [("clay", "sand", "loam")], [5, 9, 2]),
@@ -104,6 +159,87 @@ def test_a_cut_that_could_go_either_way_is_shown():
     assert table.counts.tolist() == SQUARE
 
 
+@pytest.mark.parametrize(
+    "text, line",
+    [
+        ("low mid high\nA 12 15 9\nB 14 11\nC 8 19 21", "A 12 15 9"),
+        ("Arm Yes No\nA 12 15 4\nB 14 3\nC 5 6", "A 12 15 4"),
+    ],
+)
+def test_a_count_too_many_or_too_few_does_not_vanish_into_a_label(text, line):
+    with pytest.warns(ct.TableWarning, match=f"'{line}' leave its cells in doubt"):
+        ct.parse_table(text)
+
+
+AWARDS = ("Best actress", "Best actor")
+
+
+def listed(first, second, count):
+    rows = [f"{a} {b}{count}" for a, b in product(first, second)]
+    return "\n".join(["Won Award Count", *rows] if count else ["Won Award", *rows, *rows])
+
+
+@pytest.mark.parametrize("count", [" 5", ""])
+@pytest.mark.parametrize("first", [YES_NO, ("Male", "Female")])
+def test_a_word_that_could_join_either_factor_goes_by_its_spelling(first, count):
+    with pytest.warns(ct.TableWarning, match=f"'{first[0]}', 'Best actress'"):
+        assert ct.parse_table(listed(first, AWARDS, count)).levels == (first, AWARDS)
+    assert ct.parse_table(listed(DOSES, YES_NO, count)).levels == (DOSES, YES_NO)
+
+
+@pytest.mark.parametrize("count", [" 5", ""])
+def test_a_word_never_joins_the_wrong_factor_in_silence(count):
+    factors = [YES_NO, ("f", "m"), DOSES, GROUPS, AWARDS, ("pre Covid", "post Covid")]
+    factors += [("in Europe", "in Asia"), ("New York", "New Jersey"), ("Male", "Female")]
+    for levels in permutations(factors, 2):
+        with suppress(ct.TableWarning, ct.TableError):
+            assert ct.parse_table(listed(*levels, count)).levels == levels
+
+
+@pytest.mark.parametrize("style", ["pandas", "left", "tight", "single"])
+@pytest.mark.parametrize("labels", [("day 1", "day 7"), ("under 30", "over 30")])
+def test_a_word_in_small_letters_keeps_its_number(labels, style):
+    for levels in permutations([labels, ("Men", "Women")]):
+        table = ct.Table([[45, 12], [33, 81]], ["Arm", "Site"], levels)
+        crosstab = table.to_frame().rename_axis(columns=None).reset_index()
+        long = table.to_frame().stack().reset_index(name="Count")
+        for frame in crosstab, long:
+            assert outcome(ct, table, write(frame, style), {}).startswith("right")
+
+
+@pytest.mark.parametrize("corner", ["", "Arm", "Study arm"])
+@pytest.mark.parametrize("rows", [("Men", "Boy"), ("Male", "Female")])
+def test_narrow_columns_as_r_prints_them(rows, corner):
+    width = max(map(len, [corner, *rows]))
+    lines = zip([corner, *rows], ["no Very bad", "21       37", "63       88"])
+    table = ct.parse_table("\n".join(f"{label:>{width}} {rest}" for label, rest in lines))
+    assert table.levels == (rows, ("no", "Very bad"))
+    assert table.counts.tolist() == [[21, 37], [63, 88]]
+
+
+def test_years_beside_the_labels_are_not_counted_in_silence():
+    with pytest.warns(ct.TableWarning, match="'Spring', '2019'"):
+        ct.parse_table("Term Poor Very poor Average\nSpring 2019 27 78 32\nAutumn 2019 18 28 28")
+
+
+def test_counts_that_agree_by_chance_are_no_bounds():
+    text = "Sex Weight yes no\nf under 5 2\nf over 5 3\nm under 7 1\nm over 2 4"
+    assert ct.parse_table(text).counts.tolist() == [[[5, 2], [5, 3]], [[7, 1], [2, 4]]]
+
+
+def test_the_names_in_factors_are_cells():
+    text = "code soil type 10 20\nK0 clay 5 2\nK1 sand 4 6"
+    table = ct.parse_table(text, factors=["soil type"])
+    assert table.levels[0] == ("clay", "sand") and table.counts.tolist() == SQUARE
+
+
+def test_a_header_is_not_taken_for_a_subject_in_silence():
+    text = "Results of the survey\nsex    ill\n" + "man    yes\nwoman  no\nman    no\n" * 4
+    with pytest.warns(ct.TableWarning) as caught:
+        ct.parse_table(text)
+    assert any("'sex ill' was read as a subject" in str(x.message) for x in caught)
+
+
 def test_a_column_of_one_word_is_doubted():
     with pytest.warns(ct.TableWarning, match="'dose' is alone in its column"):
         ct.parse_table("Arm  Unit  yes  no\nLow  dose    5   2\nMid  dose    4   6")
@@ -144,3 +280,21 @@ def test_ragged_crosstabs_come_back_whole():
             results.append(outcome(ct, table, text := ragged(table, rng), {}))
             assert results[-1] != "wrong", text
     assert results.count("right") >= 190
+
+
+@pytest.mark.parametrize("separator", [",", " ", "  "])
+@pytest.mark.parametrize("columns", [13, 14, 40])
+def test_bare_counts_run_past_the_letter_n(columns, separator):
+    rng = random.Random(columns)
+    counts = [[rng.randrange(60) for _ in range(columns)] for _ in range(4)]
+    text = "\n".join(separator.join(f"{count:2}" for count in row) for row in counts)
+    assert ct.parse_table(text).counts.tolist() == counts
+
+
+def test_a_space_does_not_both_group_digits_and_part_counts():
+    table = ct.parse_table(" 49 180  11  21  35\n 63 129  53 102 164\n  7 117 124 116  99")
+    assert table.counts.tolist() == [
+        [49, 180, 11, 21, 35],
+        [63, 129, 53, 102, 164],
+        [7, 117, 124, 116, 99],
+    ]

@@ -350,3 +350,9 @@ def test_a_row_with_a_remark_is_not_taken_for_the_header():
 def test_a_first_row_without_its_count_is_not_a_row_of_units(label):
     with pytest.raises(ct.TableError, match=f"Dose = low, Ill = {label} is missing"):
         ct.parse_table(f"Dose,Ill,Freq\nlow,{label},\nlow,y,4\nhigh,{label},6\nhigh,y,12")
+
+
+@pytest.mark.parametrize("mark", [";", "§"])
+def test_a_long_file_with_a_separator_of_its_own(mark):
+    text = "sep=,\nArm,Ill\n" + "drug,no\nsham,yes\ndrug,yes\n" * 5000
+    assert ct.parse_table(text.replace(",", mark)).counts.tolist() == [[5000, 5000], [0, 5000]]

@@ -1,0 +1,95 @@
+"""Whether the cheapest cutting of spaced text can be trusted."""
+
+import math
+import re
+from collections.abc import Iterator
+from itertools import chain, pairwise
+
+from .cells import YEAR, is_number
+from .cuts import Cutting
+from .options import Doubt
+from .spaces import QUALIFIERS, SLIGHT, SUFFIX, Evidence, Line, Span
+
+_LEADING = QUALIFIERS | {"at", "by", "for", "from", "in", "of", "on", "to", "with"}
+
+
+def doubts(options: list[Cutting], evidence: Evidence) -> Iterator[Doubt]:
+    """The lines that could well be cut in another way, each with its cells."""
+    best = options[0].lines
+    signs = (line for sign in (_numbered, _dated, _ragged) for line in sign(best, evidence))
+    for line in chain(_rivalled(options, evidence), signs):
+        yield Doubt(
+            f"The spaces in {line.text.strip()!r} leave its cells in doubt. They were read as "
+            f"{[cell.text for cell in best[line]]}; if that is wrong, part the cells with two "
+            "spaces or a comma"
+        )
+
+
+def _rivalled(options: list[Cutting], evidence: Evidence) -> Iterator[Line]:
+    """Where another cutting, nearly as cheap, differs. A word to each cell needs the least lead."""
+    cost, best = options[0]
+    plain = all(len(cells) == len(line.words) for line, cells in best.items())
+    lead = SLIGHT if plain and not next(iter(best)).counts else 1.6
+    for more, rival in options:
+        if plain and _is_two_minded(rival):
+            continue
+        for line in best:
+            finer = len(rival[line]) > len(best[line]) and not evidence.padded
+            if rival[line] != best[line] and more - cost < (4 if finer else lead):
+                yield line
+
+
+def _is_two_minded(lines: dict[Line, list[Span]]) -> bool:
+    """Whether one space groups the digits of a count here, and parts two counts there."""
+    rows = [[x for x in cells if is_number(x.text)] for cells in lines.values()]
+    groups = any(" " in x.text for row in rows for x in row)
+    return groups and any(a.end + 1 == b.start for row in rows for a, b in pairwise(row))
+
+
+def _numbered(best: dict[Line, list[Span]], evidence: Evidence) -> list[Line]:
+    """Rows with a number to spare, which went to the label. "Week 1" and "Week 4" agree on it."""
+    longer = [row for row in evidence.rows if row.counts > evidence.counts and not any(row.wide)]
+    longer = [row for row in longer if evidence.stems.isdisjoint(row.words)]
+    stems = {x.words[0] for x in longer if re.fullmatch(r".*[^\W\d] \d+", best[x][0].text)}
+    return longer if len(stems) == len(longer) else []
+
+
+def _dated(best: dict[Line, list[Span]], evidence: Evidence) -> list[Line]:
+    """Rows whose first counts are all like years, and close to their labels: "Spring 2019 65 9"."""
+    for row in evidence.rows:
+        cells = best[row][-evidence.counts - 1 :]
+        years = [bool(re.fullmatch(YEAR, cell.text)) for cell in cells]
+        if years[:3] != [False, True, False] or cells[0].end + 1 != cells[1].start:
+            return []
+    return evidence.rows
+
+
+def _ragged(best: dict[Line, list[Span]], evidence: Evidence) -> Iterator[Line]:
+    """Rows where single spaces both part and join labels, with no edge or full grid to go by."""
+    counts = evidence.counts
+    if counts > 1 and evidence.long:
+        counts = 1  # the other numbers are labels
+    rows = {row: best[row][: -counts or None] for row in evidence.rows}
+    columns = [[x for x in column if x.text] for column in zip(*rows.values(), strict=False)]
+    listed = {tuple(x.text for x in cells) for cells in rows.values()}
+    full = math.prod(len({x.text for x in column}) for column in columns) == len(listed)
+    flush = [len({x.start for x in c}) == 1 or len({x.end for x in c}) == 1 for c in columns]
+    for line, cells in rows.items():
+        for (left, right), lined_up in zip(pairwise(cells), flush[1:], strict=False):
+            close = left.text and right.text and left.end + 1 == right.start
+            if not (close and " " in left.text + right.text):
+                continue
+            if not (lined_up or full) or _could_cross(left, right, evidence):
+                yield line
+
+
+def _could_cross(left: Span, right: Span, evidence: Evidence) -> bool:
+    """Whether a word at the cut is in every row, so that the grid is full with it on either side.
+
+    "Group" belongs with its number, and so does "mg"; "dose" belongs with the "Low" before it.
+    """
+    free = evidence.everywhere - evidence.stems - evidence.ends - evidence.starts
+    last, first = left.text.split()[-1], right.text.split()[0]
+    is_noun = left.text[0].isupper() and last.islower() and last not in _LEADING
+    is_noun &= not SUFFIX.fullmatch(first)  # as in "Boys type I"
+    return first in free or (last in free - evidence.units and not is_noun)
