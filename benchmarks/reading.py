@@ -23,9 +23,9 @@ FACTORS = ["Dose", "Pain"]
 
 
 def timed(call: Callable[[], Any]) -> tuple[float, Any]:
-    """The best of three runs, and the answer."""
+    """The best of nine runs, and the answer."""
     seconds = []
-    for _ in range(3):
+    for _ in range(9):
         began = time.process_time()
         answer = call()
         seconds.append(time.process_time() - began)
