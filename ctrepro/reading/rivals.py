@@ -5,18 +5,16 @@ import re
 from collections.abc import Iterator
 from itertools import chain, pairwise
 
-from .cells import YEAR, is_number
+from .cells import is_count, is_number
 from .cuts import Cutting
 from .options import Doubt
-from .spaces import QUALIFIERS, SLIGHT, SUFFIX, Evidence, Line, Span
-
-_LEADING = QUALIFIERS | {"at", "by", "for", "from", "in", "of", "on", "to", "with"}
+from .spaces import SLIGHT, Evidence, Line, Span
 
 
 def doubts(options: list[Cutting], evidence: Evidence) -> Iterator[Doubt]:
     """The lines that could well be cut in another way, each with its cells."""
     best = options[0].lines
-    signs = (line for sign in (_numbered, _dated, _ragged) for line in sign(best, evidence))
+    signs = (line for sign in (_numbered, _ragged, _fused) for line in sign(best, evidence))
     for line in chain(_rivalled(options, evidence), signs):
         yield Doubt(
             f"The spaces in {line.text.strip()!r} leave its cells in doubt. They were read as "
@@ -30,6 +28,9 @@ def _rivalled(options: list[Cutting], evidence: Evidence) -> Iterator[Line]:
     cost, best = options[0]
     plain = all(len(cells) == len(line.words) for line, cells in best.items())
     lead = SLIGHT if plain and not next(iter(best)).counts else 1.6
+    top = next(iter(best.values()))
+    if not evidence.padded and any(" " in cell.text for cell in top[1:]):
+        lead = 2.2  # only their spelling holds these headings together
     for more, rival in options:
         if plain and _is_two_minded(rival):
             continue
@@ -54,42 +55,49 @@ def _numbered(best: dict[Line, list[Span]], evidence: Evidence) -> list[Line]:
     return longer if len(stems) == len(longer) else []
 
 
-def _dated(best: dict[Line, list[Span]], evidence: Evidence) -> list[Line]:
-    """Rows whose first counts are all like years, and close to their labels: "Spring 2019 65 9"."""
-    for row in evidence.rows:
-        cells = best[row][-evidence.counts - 1 :]
-        years = [bool(re.fullmatch(YEAR, cell.text)) for cell in cells]
-        if years[:3] != [False, True, False] or cells[0].end + 1 != cells[1].start:
-            return []
-    return evidence.rows
-
-
 def _ragged(best: dict[Line, list[Span]], evidence: Evidence) -> Iterator[Line]:
     """Rows where single spaces both part and join labels, with no edge or full grid to go by."""
-    counts = evidence.counts
-    if counts > 1 and evidence.long:
-        counts = 1  # the other numbers are labels
-    rows = {row: best[row][: -counts or None] for row in evidence.rows}
+    serial = evidence.serial and not any(" " in best[row][0].text for row in evidence.rows)
+    rows = {row: _labels(best[row], evidence)[serial:] for row in evidence.rows}
     columns = [[x for x in column if x.text] for column in zip(*rows.values(), strict=False)]
     listed = {tuple(x.text for x in cells) for cells in rows.values()}
     full = math.prod(len({x.text for x in column}) for column in columns) == len(listed)
     flush = [len({x.start for x in c}) == 1 or len({x.end for x in c}) == 1 for c in columns]
+    joined = any(" " in text for row in listed for text in row)
     for line, cells in rows.items():
         for (left, right), lined_up in zip(pairwise(cells), flush[1:], strict=False):
-            close = left.text and right.text and left.end + 1 == right.start
-            if not (close and " " in left.text + right.text):
+            if not (left.text and right.text and left.end + 1 == right.start):
                 continue
-            if not (lined_up or full) or _could_cross(left, right, evidence):
+            remark = evidence.remarks and not evidence.counts and right is cells[-1]
+            if (joined or remark) and not ((lined_up and evidence.padded) or (full and not remark)):
                 yield line
+            if " " in left.text + right.text and _could_cross(left, right, evidence):
+                yield line
+
+
+def _labels(cells: list[Span], evidence: Evidence) -> list[Span]:
+    """The cells of a row that stand before its counts. In long form, other numbers are labels."""
+    counts = min(evidence.counts, 1) if evidence.long else evidence.counts
+    end = len(cells) - bool(counts and evidence.remarks)
+    return cells[: end - sum(is_count(x.text) for x in cells[end - counts : end])]
+
+
+def _fused(best: dict[Line, list[Span]], evidence: Evidence) -> list[Line]:
+    """Rows with a label whose words combine freely, as the levels of two factors do."""
+    found = []
+    for row in () if evidence.padded else evidence.rows:
+        ends = {cell.end for cell in best[row]}
+        mixed = [row.spans[k] for k in evidence.mixing(row)]
+        if any(word.end not in ends and word.text not in evidence.stems for word in mixed):
+            found.append(row)
+    return found if 2 * len(found) > len(evidence.rows) else []
 
 
 def _could_cross(left: Span, right: Span, evidence: Evidence) -> bool:
     """Whether a word at the cut is in every row, so that the grid is full with it on either side.
 
-    "Group" belongs with its number, and so does "mg"; "dose" belongs with the "Low" before it.
+    "Group" belongs with its number, and so does "mg".
     """
     free = evidence.everywhere - evidence.stems - evidence.ends - evidence.starts
     last, first = left.text.split()[-1], right.text.split()[0]
-    is_noun = left.text[0].isupper() and last.islower() and last not in _LEADING
-    is_noun &= not SUFFIX.fullmatch(first)  # as in "Boys type I"
-    return first in free or (last in free - evidence.units and not is_noun)
+    return first in free or last in free - evidence.units

@@ -15,10 +15,13 @@ _SHARE = r"[\d.,]+ +\( *[\d.,·]+ ?%?\)"  # a count keeps its percentage
 WORD = re.compile(rf'{_SHARE}|"[^"]*"|(?:\S*[^\W\d], )*\S+')
 SUFFIX = re.compile(r"[<>=≤≥]+|[\d.]+|[A-Z]|[IVX]+")
 _ENDS_LABEL = re.compile(r"[<>=≤≥]+ .*| <.*|.* (x|.*%)")  # as in "< 40", "<40" and "top 5%"
-_UNIT = re.compile(r"([kmµ][gmlL]|cm|ppm|IU|Gy|min|(year|yr|month|week|day|hour)s?)(/\w+)?")
-_IN_RANGE = re.compile(r"\d+ (to|or|and)|(to|than) \d+|\w+ than|(or|and) [a-z]+")
+_COUNTED = "(year|yr|month|week|day|hour|dose|time|visit)s?|child(ren)?"
+_UNIT = re.compile(rf"([kmµ][gmlL]|cm|ppm|IU|Gy|min|{_COUNTED})(/\w+)?")
+_IN_RANGE = re.compile(
+    r"\d+ (to|or|and)|(to|than|most|least) \d+|\w+ than|at (most|least)|(or|and) [a-z]+"
+)
 _PERIOD = "Q[1-4]|(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*"
-_LEAD = re.compile(rf"\b(({_PERIOD})(?= {YEAR}\b)|(than|at most|at least)(?= \d))")
+_OWN_NUMBER = re.compile(rf"\b((than|at most|at least|up to) \d+|({_PERIOD}) {YEAR})$")
 QUALIFIERS = {"no", "not", "non", "without", "very", "strongly", "somewhat", "much"}
 _BOUNDS = {"under", "over", "below", "above"}
 _NUMBERED = {"day", "week", "month", "year", "visit", "wave", "phase", "stage", "grade"}
@@ -35,6 +38,7 @@ class Span(NamedTuple):
     text: str
 
 
+Words = tuple[str, ...]
 BLANK = Span(0, 0, "")
 
 
@@ -73,16 +77,20 @@ class Evidence:
         counted = {b for row in rows for a, b in pairwise(row.words) if a[-1].isdecimal()}
         self.units = {*filter(_UNIT.fullmatch, counted)} - self.stems
         firsts = [row.words[0] for row in rows]
-        self.numbered = all(x[-1].isdecimal() for x in firsts) and len({*firsts}) == len(rows)
-        self.numbered |= all(map(str.isdecimal, firsts))
+        self.serial = all(x[-1].isdecimal() for x in firsts) and len({*firsts}) == len(rows)
+        self.numbered = self.serial or all(map(str.isdecimal, firsts))
+        ids = re.fullmatch(f"{HINTS['id']}|{HINTS['row names']}", top.words[0], re.I)
+        self.headed_serial = bool(ids) and not all(row.words[1:2] == row.words[:1] for row in rows)
         parted = [x for row in rows for x in compress(pairwise(row.words), row.wide)]
         self.ends = {left for left, _ in parted}
+        self.last_words = {row.words[-1] for row in rows}
         self.starts = {right for _, right in parted}
         pairs = {
             (self._lead(row, k), row.words[k + 1]) for row in rows for k in range(len(row.wide))
         }
         self.followers = Counter(lead for lead, _ in pairs)
         self.leaders = Counter(word for _, word in pairs)
+        self.grid = _grid([self._label(row) for row in rows])
         self.everywhere = set(rows[0].words).intersection(*(row.words for row in rows))
         self.inner = {row.words[0] for row in rows if row.indent > rows[0].indent}
         self.long = top.words[-1].lower() in _COUNTS
@@ -92,13 +100,25 @@ class Evidence:
         # Where every count has room, one space seldom parts cells.
         self.roomy = all(row.wide[k] for row in rows for k in self._before_counts(row))
         self.roomy &= all(any(row.wide) for row in rows)
-        # A first number that alone has no room may belong to the label. The headings decide.
-        self.attached = self.counts > 1 and all(self._is_attached(row, top) for row in rows)
+        self.first_gap = self._first_gap(top)
 
     def _follows_stem(self, row: Line) -> bool:
         """Whether the first of the numbers that end a row is part of a label, as in "Week 1"."""
         labelled = self.counts == row.counts < len(row.words)
         return labelled and row.words[-row.counts - 1] in self.stems
+
+    def _first_gap(self, top: Line) -> float:
+        """How surely the first number is a count. If it may end the label, the headings decide."""
+        rows = [x for x in self.rows if 0 < self.counts == x.counts < len(x.words)]
+        rows = [row for row in rows if not TOTAL.fullmatch(row.words[0])]
+        labels = [" ".join(row.words[: len(row.words) - row.counts + 1]) for row in rows]
+        if 2 * sum(bool(_OWN_NUMBER.search(label)) for label in labels) > len(rows):
+            return -FAIR - SLIGHT
+        if labels and all(re.search(f" {YEAR}$", label) for label in labels):
+            return 0
+        if self.counts > 1 and all(self._is_attached(row, top) for row in self.rows):
+            return SLIGHT
+        return 2 * STRONG
 
     def _is_attached(self, row: Line, top: Line) -> bool:
         """As the year is in "Q1 2020  28  17"; unless the next heading is as close, as in R."""
@@ -106,6 +126,10 @@ class Evidence:
         if not row.counts == self.counts == len(wide) or wide[0] or not all(wide[1:]):
             return bool(TOTAL.fullmatch(row.words[0]))
         return all(word.start != row.spans[-row.counts].end + 1 for word in top.spans)
+
+    def _label(self, row: Line) -> Words:
+        """The words between the number of a row and its counts."""
+        return tuple(row.words[self.serial : self.counts_end(row) - self.counts])
 
     def _lead(self, row: Line, k: int) -> tuple[str, ...]:
         """The two words before gap `k`, apart from the number of the row."""
@@ -130,7 +154,7 @@ class Evidence:
                 found.append(k)
         return found
 
-    def _mixing(self, row: Line) -> set[int]:
+    def mixing(self, row: Line) -> set[int]:
         """The gaps whose two sides combine freely, as the levels of two factors do.
 
         A word that is in every row could be on either side, as in "yes Best actor" and "Low dose
@@ -155,6 +179,7 @@ class Evidence:
             score = _by_spelling(left, right) + _by_repeats(left, right, line.words) + bias
             score += FAIR * (right == line.words[-1] and right.lower() in _COUNTS)
             score -= FAIR * (right in _KINDS and left.istitle())
+            score += FAIR * (left == "no" and "yes" in line.words)
             scores.append(CERTAIN if wide else score)
         for name in map(str.split, self.names):
             starts = (k for k in range(len(line.words)) if line.words[k : k + len(name)] == name)
@@ -165,21 +190,25 @@ class Evidence:
 
     def in_row(self, row: Line) -> list[float]:
         """The scores of a row's gaps, in the light of the other rows."""
-        scores, before_counts, mixing = [], self._before_counts(row), self._mixing(row)
-        end = self.counts_end(row)
+        scores, before_counts, mixing = [], self._before_counts(row), self.mixing(row)
+        end, label = self.counts_end(row), self._label(row)
         for k, (left, right) in enumerate(pairwise(row.words)):
             score = CERTAIN if row.wide[k] else _by_spelling(left, right)
-            if self.attached and before_counts[:1] == [k]:
-                score = SLIGHT
+            if k == end - self.counts - 1 and k in before_counts and score < CERTAIN:
+                score = self.first_gap
             elif k in before_counts or k + 1 == end:
                 score = max(score, 2 * STRONG)
             elif left in self.stems or (left[-1].isdecimal() and right in self.units):
                 score -= STRONG
             elif is_number(left) and is_number(right):
                 score -= STRONG if self.roomy else 0
+            elif self.remarks and not self.counts and left in self.last_words:
+                score += STRONG  # other rows, which have no remark, end here
             elif (k == 0 and self.numbered) or right in self.stems:
-                score += FAIR
+                score += STRONG if k == 0 and self.headed_serial else FAIR
             else:
+                crosses = k in mixing and (label, k + 1 - self.serial) in self.grid
+                score += FAIR * (crosses and score > -FAIR and not self.padded)
                 score += FAIR if k in mixing or right in self.inner else -SLIGHT
                 score += FAIR * ((left in self.ends) + (right in self.starts) - self.roomy)
             scores.append(score)
@@ -191,6 +220,15 @@ def _is_range(words: list[str]) -> bool:
     return ends is not None and int(ends[1]) < int(ends[2])
 
 
+def _grid(labels: list[Words]) -> set[tuple[Words, int]]:
+    """The cuts after so many words of a label at which every beginning goes with every end."""
+    cuts = {(words, k) for words in labels for k in range(1, len(words))}
+    ends = Counter(words[:k] for words, k in cuts)
+    beginnings = Counter(words[k:] for words, k in cuts)
+    size = len({*labels})
+    return {(x, k) for x, k in cuts if ends[x[:k]] * beginnings[x[k:]] == size}
+
+
 def _stems(rows: list[Line]) -> set[str]:
     """The words that begin a label in every row, as in "Week 1"; or "Under 65" and "Over 65"."""
     inside = [row.words[:-1] for row in rows if len(row.words) > 3 or any(row.wide)]
@@ -198,9 +236,6 @@ def _stems(rows: list[Line]) -> set[str]:
     bounds = [(a, b) for a, b in pairs if a.lower() in _BOUNDS]
     two_sided = len(bounds) >= 2 * len({limit for _, limit in bounds})
     stems = {word for word, _ in bounds if two_sided}
-    leads = [_LEAD.search(" ".join(row.words[:-1])) for row in rows]
-    if all(leads):
-        stems |= {lead[0].split()[-1] for lead in leads if lead}
     for word in rows[0].words if len(rows) > 1 else ():
         if not (word[0].isalpha() and all(word in row.words[:-1] for row in rows)):
             continue
@@ -228,11 +263,13 @@ def _by_repeats(left: str, right: str, words: list[str]) -> float:
     score, last = 0.0, words[-2] if TOTAL.fullmatch(words[-1]) else words[-1]
     for word, side in (left, 1), (right, -1):
         if words.count(word) > 1 and word.isalpha():
-            is_noun = word.islower() and not any(
-                a.islower() for a, b in pairwise(words) if b == word
-            )
-            ends = word == last or (is_noun and not SUFFIX.fullmatch(last))
-            score += FAIR * side * (1 if ends else -1)
+            numbered = all(SUFFIX.fullmatch(b) for a, b in pairwise(words) if a == word)
+            before = [a for a, b in pairwise(words) if b == word]
+            is_noun = word.islower() and not any(x[0].islower() for x in before)
+            if word == last or (is_noun and not SUFFIX.fullmatch(last)):
+                score += FAIR * side
+            else:  # but "well below well above" has the form of "full time part time retired"
+                score -= side * (FAIR if numbered or not word.islower() else 0.5)
     return score
 
 
@@ -264,7 +301,8 @@ def _by_spelling(left: str, right: str) -> float:
 
 def unlike(one: str, other: str) -> float:
     """The levels of a factor mostly begin alike: with capitals, small letters, or neither."""
-    cases = {(x[0].isupper(), x[0].islower()) for x in (one, other) if x and not TOTAL.fullmatch(x)}
+    levels = [x for x in (one, other) if x not in ("", "Percent") and not TOTAL.fullmatch(x)]
+    cases = {(x[0].isupper(), x[0].islower()) for x in levels}
     if len(cases) < 2:
         return 0
     return 0.5 if " " not in one + other else 1.5 if (False, False) in cases else 4

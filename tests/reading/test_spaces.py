@@ -4,6 +4,7 @@ import random
 from contextlib import suppress
 from itertools import permutations, product
 
+import pandas as pd
 import pytest
 from reading.test_round_trip import cells, outcome, random_table, write
 
@@ -184,16 +185,21 @@ def listed(first, second, count):
 def test_a_word_that_could_join_either_factor_goes_by_its_spelling(first, count):
     with pytest.warns(ct.TableWarning, match=f"'{first[0]}', 'Best actress'"):
         assert ct.parse_table(listed(first, AWARDS, count)).levels == (first, AWARDS)
-    assert ct.parse_table(listed(DOSES, YES_NO, count)).levels == (DOSES, YES_NO)
+    with pytest.warns(ct.TableWarning, match="'Low dose', 'yes'"):
+        assert ct.parse_table(listed(DOSES, YES_NO, count)).levels == (DOSES, YES_NO)
 
 
 @pytest.mark.parametrize("count", [" 5", ""])
 def test_a_word_never_joins_the_wrong_factor_in_silence(count):
     factors = [YES_NO, ("f", "m"), DOSES, GROUPS, AWARDS, ("pre Covid", "post Covid")]
     factors += [("in Europe", "in Asia"), ("New York", "New Jersey"), ("Male", "Female")]
+    factors += [("well below", "well above")]
+    quiet = 0
     for levels in permutations(factors, 2):
         with suppress(ct.TableWarning, ct.TableError):
             assert ct.parse_table(listed(*levels, count)).levels == levels
+            quiet += 1
+    assert quiet >= 12  # doubting everything must not pass
 
 
 @pytest.mark.parametrize("style", ["pandas", "left", "tight", "single"])
@@ -218,8 +224,42 @@ def test_narrow_columns_as_r_prints_them(rows, corner):
 
 
 def test_years_beside_the_labels_are_not_counted_in_silence():
-    with pytest.warns(ct.TableWarning, match="'Spring', '2019'"):
-        ct.parse_table("Term Poor Very poor Average\nSpring 2019 27 78 32\nAutumn 2019 18 28 28")
+    text = "Term Poor Very poor Average\nSpring 2019 27 78 32\nAutumn 2019 18 28 28"
+    with pytest.warns(ct.TableWarning, match="'Poor', 'Very poor', 'Average'"):
+        assert ct.parse_table(text).counts.tolist() == [[27, 78, 32], [18, 28, 28]]
+
+
+@pytest.mark.parametrize(
+    "labels", [("Spring 2019", "Autumn 2019"), ("at most 2", "more than 2"), ("1 dose", "2 doses")]
+)
+def test_the_number_in_a_label_is_no_column(labels):
+    rows = [f"{label:<11}{a:>4}{b:>3}" for label, (a, b) in zip(labels, SQUARE)]
+    printed = ct.parse_table("\n".join([" " * 12 + "yes no", *rows]))
+    assert cells(printed) == cells(ct.Table(SQUARE, None, [labels, YES_NO]))
+    table = ct.Table(SQUARE, ["Ill", "Term"], [YES_NO, labels])
+    subjects = pd.DataFrame(product(*table.levels), columns=table.factors)
+    subjects = subjects.loc[subjects.index.repeat(table.counts.ravel())].reset_index(drop=True)
+    for style in "pandas", "double":
+        assert outcome(ct, table, write(subjects, style), {}) == "right"
+
+
+@pytest.mark.parametrize("first", [("Jan", "Feb"), ("yes", "no")])
+def test_a_column_of_years_with_its_own_heading_is_a_factor(first):
+    rows = [f"{a} {b} {n}" for (a, b), n in zip(product(first, (2019, 2020)), (5, 2, 4, 6))]
+    table = ct.parse_table("\n".join(["When Year Count", *rows]))
+    assert table.levels == (first, ("2019", "2020"))
+
+
+def test_labels_are_cut_where_they_make_a_full_grid():
+    levels = ("Oak", "Scots pine", "Ash"), ("North", "South East", "South West")
+    with pytest.warns(ct.TableWarning, match="'Oak', 'South East'"):
+        assert ct.parse_table(listed(*levels, " 5")).levels == levels
+
+
+def test_a_remark_one_space_from_its_label_is_doubted():
+    text = "Travel Remarks\nby bus check\non foot\nby bus\non foot\nby car"
+    with pytest.warns(ct.TableWarning, match="'by bus', 'check'"):
+        assert ct.parse_table(text).levels == (("by bus", "on foot", "by car"),)
 
 
 def test_counts_that_agree_by_chance_are_no_bounds():
