@@ -21,7 +21,7 @@ _WHOLES += r"|n|trials|(sample.?)?size|tested|at.?risk"
 PERHAPS_TOTAL = re.compile(rf"({_WHOLES}){_SIZE}|", re.I)
 YEAR = r"(19|20)\d\d"
 DATED = re.compile(rf"[a-z,] {YEAR}$")  # prose that ends in a year, and not in a count
-HINTS = {  # what a heading suggests of its column
+_HINTS = {
     "counts": r"(freq(uency|uencies)?|counts?|tally|anzahl|häufigkeit)\.?",
     "n": r"n\.?",
     "total": TOTAL.pattern,
@@ -57,6 +57,11 @@ def cell_text(value: Any) -> str:
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return value.date().isoformat()
     return "" if value is None else " ".join(str(value).split())
+
+
+def hint(heading: str) -> str:
+    """What a heading suggests of its column, or ""."""
+    return next((x for x in _HINTS if re.fullmatch(_HINTS[x], heading, re.I)), "")
 
 
 def _bare(cell: str) -> str:

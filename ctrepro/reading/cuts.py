@@ -121,10 +121,10 @@ def _oddness(body: list[list[Span]], evidence: Evidence) -> float:
     joined = {pair for row in rows for cell in row for pair in pairwise(cell.split())}
     parted = {(a.split()[-1], b.split()[0]) for row in rows for a, b in pairwise(row) if a and b}
     cost: float = STRONG * bool(joined & parted)  # the same words, cut in one row and not another
-    counts = evidence.counts - (evidence.first_gap <= 0)  # that are sure to be counts
-    side = -counts - evidence.remarks if counts else 0
+    side = -evidence.counts - evidence.remarks if evidence.counts else 0
     labels = [tuple(row[:side]) for row in rows if row[0] and row[:side]]
-    cost += STRONG * (len({*labels}) < len(labels))
+    if evidence.first_gap > 0:  # or else the first number may tell the rows apart
+        cost += STRONG * (len({*labels}) < len(labels))
     if len(labels) == len(rows):
         tied = sum(_are_tied(a, b) for a, b in pairwise(zip(*labels, strict=True)))
         cost += tied * (SLIGHT if evidence.justified else STRONG)
@@ -184,7 +184,7 @@ def _column(cells: tuple[Span, ...], j: int, top: Line, evidence: Evidence) -> C
     elif j == 0:
         names_rows = len({cell.text for cell in filled}) == len(filled) and not evidence.padded
         unheaded = 0.5 if names_rows and (evidence.counts or evidence.numbered) else STRONG
-        unheaded += FAIR * evidence.headed_serial
+        unheaded += FAIR * evidence.ids
     flush = len(starts) == 1, len(ends) == 1
     return Column(min(starts), max(ends), *flush, numbers and j > 0, unheaded)
 

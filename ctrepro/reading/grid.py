@@ -14,7 +14,7 @@ import numpy as np
 
 from ..errors import OptionError, TableError
 from ..table import MAX_CELLS
-from .cells import HINTS, TOTAL, cell_text, holds_counts
+from .cells import TOTAL, cell_text, hint, holds_counts
 
 SAMPLE = 2000  # rows by which the kind of a column is judged
 
@@ -61,7 +61,7 @@ class Column:
         """
         self.name, self.heads, self.title = name, heads, name or f"column {self.place + 1}"
         alone = name if self.is_index or sum(map(bool, heads)) == 1 else ""
-        self.hint = next((x for x in HINTS if re.fullmatch(HINTS[x], alone, re.I)), "")
+        self.hint = hint(alone)
         self.named_counts = self.hint in ("counts", "n", "total")
         self.named_measure = self.hint in ("id", "code", "measure")
 

@@ -63,7 +63,7 @@ def _ragged(best: dict[Line, list[Span]], evidence: Evidence) -> Iterator[Line]:
     listed = {tuple(x.text for x in cells) for cells in rows.values()}
     full = math.prod(len({x.text for x in column}) for column in columns) == len(listed)
     flush = [len({x.start for x in c}) == 1 or len({x.end for x in c}) == 1 for c in columns]
-    joined = any(" " in text for row in listed for text in row)
+    joined, top = any(" " in text for row in listed for text in row), next(iter(best.values()))
     for line, cells in rows.items():
         for (left, right), lined_up in zip(pairwise(cells), flush[1:], strict=False):
             if not (left.text and right.text and left.end + 1 == right.start):
@@ -71,7 +71,8 @@ def _ragged(best: dict[Line, list[Span]], evidence: Evidence) -> Iterator[Line]:
             remark = evidence.remarks and not evidence.counts and right is cells[-1]
             if (joined or remark) and not ((lined_up and evidence.padded) or (full and not remark)):
                 yield line
-            if " " in left.text + right.text and _could_cross(left, right, evidence):
+            headed = evidence.padded and any(x.end == left.end for x in top)
+            if " " in left.text + right.text and not headed and _could_cross(left, right, evidence):
                 yield line
 
 

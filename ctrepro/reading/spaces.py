@@ -9,7 +9,7 @@ from collections import Counter
 from itertools import compress, islice, pairwise, takewhile
 from typing import NamedTuple
 
-from .cells import HINTS, MISSING, TOTAL, YEAR, is_count, is_number, like_labels
+from .cells import MISSING, TOTAL, YEAR, hint, is_count, is_number, like_labels
 
 _SHARE = r"[\d.,]+ +\( *[\d.,·]+ ?%?\)"  # a count keeps its percentage
 WORD = re.compile(rf'{_SHARE}|"[^"]*"|(?:\S*[^\W\d], )*\S+')
@@ -18,14 +18,13 @@ _ENDS_LABEL = re.compile(r"[<>=≤≥]+ .*| <.*|.* (x|.*%)")  # as in "< 40", "<
 _COUNTED = "(year|yr|month|week|day|hour|dose|time|visit)s?|child(ren)?"
 _UNIT = re.compile(rf"([kmµ][gmlL]|cm|ppm|IU|Gy|min|{_COUNTED})(/\w+)?")
 _IN_RANGE = re.compile(
-    r"\d+ (to|or|and)|(to|than|most|least) \d+|\w+ than|at (most|least)|(or|and) [a-z]+"
+    r"\d+ (to|or|and)|(to|than|most|least) \d+|\w+ than|up to|at (most|least)|(or|and) [a-z]+"
 )
 _PERIOD = "Q[1-4]|(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*"
-_OWN_NUMBER = re.compile(rf"\b((than|at most|at least|up to) \d+|({_PERIOD}) {YEAR})$")
+_OWN_NUMBER = re.compile(rf"\b((than|at most|at least|(up|\d+) to) \d+|({_PERIOD}) {YEAR})$")
 QUALIFIERS = {"no", "not", "non", "without", "very", "strongly", "somewhat", "much"}
 _BOUNDS = {"under", "over", "below", "above"}
 _NUMBERED = {"day", "week", "month", "year", "visit", "wave", "phase", "stage", "grade"}
-_COUNTS = {"count", "freq", "n"}
 _KINDS = {"category", "class", "group", "level", "status", "type"}  # as in "Blood type"
 CERTAIN, STRONG, FAIR, SLIGHT = math.inf, 6, 2.5, 1  # the weights of evidence
 
@@ -79,8 +78,9 @@ class Evidence:
         firsts = [row.words[0] for row in rows]
         self.serial = all(x[-1].isdecimal() for x in firsts) and len({*firsts}) == len(rows)
         self.numbered = self.serial or all(map(str.isdecimal, firsts))
-        ids = re.fullmatch(f"{HINTS['id']}|{HINTS['row names']}", top.words[0], re.I)
-        self.headed_serial = bool(ids) and not all(row.words[1:2] == row.words[:1] for row in rows)
+        # If R numbers the rows of a frame with ids, the first heading is for the second column.
+        twice = all(row.words[1:2] == row.words[:1] for row in rows)
+        self.ids = self.serial and hint(top.words[0]) in ("id", "code", "row names") and not twice
         parted = [x for row in rows for x in compress(pairwise(row.words), row.wide)]
         self.ends = {left for left, _ in parted}
         self.last_words = {row.words[-1] for row in rows}
@@ -93,8 +93,8 @@ class Evidence:
         self.grid = _grid([self._label(row) for row in rows])
         self.everywhere = set(rows[0].words).intersection(*(row.words for row in rows))
         self.inner = {row.words[0] for row in rows if row.indent > rows[0].indent}
-        self.long = top.words[-1].lower() in _COUNTS
-        self.remarks = bool(re.fullmatch(HINTS["remarks"], top.words[-1], re.I))
+        self.long = hint(top.words[-1]) in ("counts", "n")
+        self.remarks = hint(top.words[-1]) == "remarks"
         self.justified = len({len(line.text) for line in (top, *rows)}) == 1  # as programs print
         self.padded = self.justified or any(line.padded for line in (top, *rows))
         # Where every count has room, one space seldom parts cells.
@@ -177,7 +177,7 @@ class Evidence:
         scores = []
         for wide, (left, right) in zip(line.wide, pairwise(line.words), strict=True):
             score = _by_spelling(left, right) + _by_repeats(left, right, line.words) + bias
-            score += FAIR * (right == line.words[-1] and right.lower() in _COUNTS)
+            score += FAIR * (right == line.words[-1] and hint(right) in ("counts", "n"))
             score -= FAIR * (right in _KINDS and left.istitle())
             score += FAIR * (left == "no" and "yes" in line.words)
             scores.append(CERTAIN if wide else score)
@@ -198,6 +198,8 @@ class Evidence:
                 score = self.first_gap
             elif k in before_counts or k + 1 == end:
                 score = max(score, 2 * STRONG)
+            elif k == 0 and self.ids:
+                score += STRONG
             elif left in self.stems or (left[-1].isdecimal() and right in self.units):
                 score -= STRONG
             elif is_number(left) and is_number(right):
@@ -205,7 +207,7 @@ class Evidence:
             elif self.remarks and not self.counts and left in self.last_words:
                 score += STRONG  # other rows, which have no remark, end here
             elif (k == 0 and self.numbered) or right in self.stems:
-                score += STRONG if k == 0 and self.headed_serial else FAIR
+                score += FAIR
             else:
                 crosses = k in mixing and (label, k + 1 - self.serial) in self.grid
                 score += FAIR * (crosses and score > -FAIR and not self.padded)
@@ -284,7 +286,7 @@ def _by_spelling(left: str, right: str) -> float:
         return FAIR
     if right[0] == "(":
         return -FAIR
-    if left.istitle() and left.rstrip(".").isalpha() and SUFFIX.fullmatch(right):
+    if left.istitle() and left[1:].rstrip(".").isalpha() and SUFFIX.fullmatch(right):
         return -FAIR
     if _IN_RANGE.fullmatch(f"{left} {right}"):
         return -STRONG
