@@ -10,7 +10,8 @@ from .cells import DATED, is_note, is_number, is_title, like_labels
 from .cuts import Column, Cutting, cuttings, lay
 from .options import Notes
 from .rivals import doubts
-from .spaces import FAIR, STRONG, WORD, Evidence, Line
+from .spaces import WORD, Evidence, Line
+from .spelling import FAIR, STRONG
 
 Found = dict[int, list[str]]  # the cells of the lines of the table, by their places
 _PROSE = re.compile(" (after|and|at|by|for|in|of|on|the|vs|with) ")
@@ -153,15 +154,15 @@ def _is_heading(top: Line, row: Line, cutting: Cutting, evidence: Evidence) -> b
     if lead_in or {*heads} & {"and", "at", "by", "of", "the", "vs"}:
         return False
     apart, sentence = top.place + 1 < row.place, sum(map(str.istitle, top.words)) <= 2
-    prose = sentence and bool(_PROSE.search(top.text))
+    units = evidence.long or top.words[-2:] == ["n", "%"]
+    prose = sentence and bool(_PROSE.search(top.text)) and not units
     joined = [len(WORD.findall(cell)) > 1 for cell in heads]
     if len(top.words) != len(row.words):
         repeated = len({*top.text.lower().split()}) < len(top.words)  # as in "Drug A Drug B"
-        if (
-            counts
-            and any(joined[-counts:])
-            and not (evidence.padded or repeated or " " in cells[0])
-        ):
+        capitals = [x for x in top.words if x[0].isupper()] == [x.split()[0] for x in heads if x]
+        capitals &= not (apart or _PROSE.search(top.text))  # as in "Plea Fine Community order"
+        likely = evidence.padded or repeated or capitals or " " in cells[0]
+        if counts and any(joined[-counts:]) and not likely:
             return False
         if counts > 1 and any(joined) and (prose or apart and top.text[1:].islower()):
             return False

@@ -98,7 +98,8 @@ def _outlined(r: Reading, notes: Notes) -> dict[Column, Labels]:
     found = dict(zip(outer, outline(outer) if filled else [c.labels for c in outer], strict=True))
     first = outer[0]
     few = 0 < 2 * first.sample.count("") < len(first.cells)
-    if few and "" not in found[first].tolist() and not (r.grid.source and r.layout == "crosstab"):
+    usual = r.grid.source == "aligned text" or (r.grid.source and r.layout == "crosstab")
+    if few and "" not in found[first].tolist() and not usual:
         notes.append(Doubt(f"A blank in {first.title!r} was taken to repeat the label above it"))
     return found
 

@@ -13,7 +13,8 @@ from statistics import fmean
 from typing import NamedTuple
 
 from .cells import TOTAL, is_number
-from .spaces import BLANK, CERTAIN, FAIR, SLIGHT, STRONG, Evidence, Line, Span, unlike
+from .spaces import BLANK, Evidence, Line, Span
+from .spelling import CERTAIN, FAIR, SLIGHT, STRONG, unlike
 
 Scores = dict[Line, list[float]]
 Misfit = Callable[[Span, int], float]  # the cost of a heading over a column
@@ -161,10 +162,11 @@ def _headings(heads: list[Line], body: list[list[Span]], evidence: Evidence) -> 
     line = under[0]
     side = max(1, sum(c.start < len(line.text) for c in columns))
     end = max(columns[side - 1].end, len(line.text))
-    if top.indent > end + 1:
+    corner = Column(top.indent, max(end, top.spans[0].end), True, False, False, 9)
+    if top.indent > end + 2 and all(corner.end < c.start for c in columns[side:]):
+        corner = corner._replace(unheaded=0)  # the first word stands over nothing
+    elif top.indent > end + 1:
         corner = Column(0, end, True, False, False, 0)
-    else:
-        corner = Column(top.indent, max(end, top.spans[0].end), True, False, False, 9)
     for more, names in lay(line, [c._replace(unheaded=FAIR) for c in columns[:side]], evidence):
         for cost, (name, *cells) in lay(top, [corner, *columns[side:]], evidence):
             lines = {top: [name, *[BLANK] * (side - 1), *cells], line: names + [BLANK] * len(cells)}
@@ -176,15 +178,15 @@ def _column(cells: tuple[Span, ...], j: int, top: Line, evidence: Evidence) -> C
     filled = [cell for cell in cells if cell.text] or [BLANK]
     starts, ends = {cell.start for cell in filled}, {cell.end for cell in filled}
     numbers = all(is_number(cell.text) for cell in filled)
-    unheaded = 15.0
+    unheaded, distinct = 15.0, len({cell.text for cell in filled}) == len(filled)
     if top.indent > min(starts) and not (numbers and j):
         unheaded = 0 if top.indent >= max(ends) else SLIGHT
+        unheaded += FAIR * (j == 0 and not distinct)
     elif top.indent >= max(ends):
         unheaded = STRONG
     elif j == 0:
-        names_rows = len({cell.text for cell in filled}) == len(filled) and not evidence.padded
-        unheaded = 0.5 if names_rows and (evidence.counts or evidence.numbered) else STRONG
-        unheaded += FAIR * evidence.ids
+        names_rows = distinct and (evidence.counts or evidence.numbered) and not evidence.padded
+        unheaded = (0.5 if names_rows else STRONG) + FAIR * evidence.ids
     flush = len(starts) == 1, len(ends) == 1
     return Column(min(starts), max(ends), *flush, numbers and j > 0, unheaded)
 

@@ -37,6 +37,7 @@ def plain(text: str) -> str:
         text = _from_latex(text)
     if "# A tibble" in text[:200]:
         text = re.sub(r"(?m)^ *\d+ ", lambda number: " " * len(number[0]), text)
+        text = text.replace("`", '"')  # round the names that have spaces
     if "Frequency" in head:
         text = _CUMULATIVE.sub(r"\n\1Cum. Freq    Cum. Pct", text)
         text = _OPEN_TOTAL.sub(lambda row: "|".join(row[0].split()), text)

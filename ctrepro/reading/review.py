@@ -84,6 +84,8 @@ def _is_sensible(factors: list[Column], counts: list[Column], r: Reading) -> boo
         return False
     if r.chosen:
         return factors == r.factors
+    if not counts and any(c.all_differ and c.matches(r".*%|\d+\.\d+") for c in factors):
+        return False
     if len(factors) > 1:
         return not any(map(_identifies, factors))
     return bool(factors) or len(counts) > 1
@@ -130,7 +132,8 @@ def _factor_flaws(factors: list[Column], counts: list[Column], told: bool) -> Fl
     elif varying and not repeats(factors):
         c = factors[1] if len(factors) > 1 else factors[0]
         shares = c.matches(r"[\d.,]+ ?%|\d+ ?/ ?\d+")
-        yield c, f"holds labels such as {c.sample[0]!r}, yet no two subjects are alike", shares
+        what = "and a test needs the counts" if shares else "yet no two subjects are alike"
+        yield c, f"holds cells such as {c.sample[0]!r}, {what}", shares
 
 
 def _sparse_flaws(factors: list[Column], count: Column, told: bool) -> Flaws:
@@ -251,7 +254,11 @@ def _measure_flaws(counts: list[Column], data_set: bool) -> Flaws:
     for c in counts:
         parts = list(filter(_FRACTION.fullmatch, c.cells))
         if len(counts) > 1 and 2 * len(parts) > len(c.cells):
-            yield c, f"holds numbers that are not whole, such as {min(parts)}", True
+            yield (
+                c,
+                f"holds numbers that are not whole, such as {min(parts)}; a test needs counts",
+                True,
+            )
         running = c is counts[0] and len(counts) > 1 and steps(c.sample, 4)
         if running or c.named_measure or (data_set and not counts[-1].named_counts):
             yield c, _MEASURES, False

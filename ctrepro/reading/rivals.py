@@ -8,14 +8,15 @@ from itertools import chain, pairwise
 from .cells import is_count, is_number
 from .cuts import Cutting
 from .options import Doubt
-from .spaces import SLIGHT, Evidence, Line, Span
+from .spaces import Evidence, Line, Span
+from .spelling import SLIGHT
 
 
 def doubts(options: list[Cutting], evidence: Evidence) -> Iterator[Doubt]:
     """The lines that could well be cut in another way, each with its cells."""
     best = options[0].lines
-    signs = (line for sign in (_numbered, _ragged, _fused) for line in sign(best, evidence))
-    for line in chain(_rivalled(options, evidence), signs):
+    signs = (line for sign in (_ragged, _fused) for line in sign(best, evidence))
+    for line in chain(_numbered(best, evidence), _rivalled(options, evidence), signs):
         yield Doubt(
             f"The spaces in {line.text.strip()!r} leave its cells in doubt. They were read as "
             f"{[cell.text for cell in best[line]]}; if that is wrong, part the cells with two "

@@ -3,30 +3,32 @@
 Each gap between words gets a score: above 0 for a cut, below 0 against one.
 """
 
-import math
 import re
 from collections import Counter
 from itertools import compress, islice, pairwise, takewhile
 from typing import NamedTuple
 
 from .cells import MISSING, TOTAL, YEAR, hint, is_count, is_number, like_labels
+from .spelling import (
+    BOUNDS,
+    CERTAIN,
+    FAIR,
+    NUMBERED,
+    SLIGHT,
+    STRONG,
+    SUFFIX,
+    by_repeats,
+    by_spelling,
+)
 
 _SHARE = r"[\d.,]+ +\( *[\d.,·]+ ?%?\)"  # a count keeps its percentage
 WORD = re.compile(rf'{_SHARE}|"[^"]*"|(?:\S*[^\W\d], )*\S+')
-SUFFIX = re.compile(r"[<>=≤≥]+|[\d.]+|[A-Z]|[IVX]+")
 _ENDS_LABEL = re.compile(r"[<>=≤≥]+ .*| <.*|.* (x|.*%)")  # as in "< 40", "<40" and "top 5%"
 _COUNTED = "(year|yr|month|week|day|hour|dose|time|visit)s?|child(ren)?"
 _UNIT = re.compile(rf"([kmµ][gmlL]|cm|ppm|IU|Gy|min|{_COUNTED})(/\w+)?")
-_IN_RANGE = re.compile(
-    r"\d+ (to|or|and)|(to|than|most|least) \d+|\w+ than|up to|at (most|least)|(or|and) [a-z]+"
-)
 _PERIOD = "Q[1-4]|(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*"
 _OWN_NUMBER = re.compile(rf"\b((than|at most|at least|(up|\d+) to) \d+|({_PERIOD}) {YEAR})$")
-QUALIFIERS = {"no", "not", "non", "without", "very", "strongly", "somewhat", "much"}
-_BOUNDS = {"under", "over", "below", "above"}
-_NUMBERED = {"day", "week", "month", "year", "visit", "wave", "phase", "stage", "grade"}
 _KINDS = {"category", "class", "group", "level", "status", "type"}  # as in "Blood type"
-CERTAIN, STRONG, FAIR, SLIGHT = math.inf, 6, 2.5, 1  # the weights of evidence
 
 
 class Span(NamedTuple):
@@ -93,14 +95,15 @@ class Evidence:
         self.grid = _grid([self._label(row) for row in rows])
         self.everywhere = set(rows[0].words).intersection(*(row.words for row in rows))
         self.inner = {row.words[0] for row in rows if row.indent > rows[0].indent}
-        self.long = hint(top.words[-1]) in ("counts", "n")
         self.remarks = hint(top.words[-1]) == "remarks"
+        self.long = any(hint(x) in ("counts", "n") for x in top.words[-1 - self.remarks :])
         self.justified = len({len(line.text) for line in (top, *rows)}) == 1  # as programs print
         self.padded = self.justified or any(line.padded for line in (top, *rows))
-        # Where every count has room, one space seldom parts cells.
-        self.roomy = all(row.wide[k] for row in rows for k in self._before_counts(row))
-        self.roomy &= all(any(row.wide) for row in rows)
         self.first_gap = self._first_gap(top)
+        # Where every count has room, one space seldom parts cells.
+        first = int(self.first_gap <= 0)
+        self.roomy = all(row.wide[k] for row in rows for k in self._before_counts(row)[first:])
+        self.roomy &= all(any(row.wide) for row in rows)
 
     def _follows_stem(self, row: Line) -> bool:
         """Whether the first of the numbers that end a row is part of a label, as in "Week 1"."""
@@ -165,7 +168,7 @@ class Evidence:
             if self.followers[self._lead(row, k)] > 1 and self.leaders[right] > 1:
                 before = row.words[k - 1]
                 loose = k and left in free and not row.wide[k - 1] and before not in self.stems
-                earlier = loose and _by_spelling(before, left) > _by_spelling(left, right)
+                earlier = loose and by_spelling(before, left) > by_spelling(left, right)
                 found.add(k - 1 if earlier else k)
         return found
 
@@ -176,8 +179,9 @@ class Evidence:
             bias = -FAIR
         scores = []
         for wide, (left, right) in zip(line.wide, pairwise(line.words), strict=True):
-            score = _by_spelling(left, right) + _by_repeats(left, right, line.words) + bias
-            score += FAIR * (right == line.words[-1] and hint(right) in ("counts", "n"))
+            score = by_spelling(left, right) + by_repeats(left, right, line.words) + bias
+            alone = hint(right) in ("counts", "n") or right == "Percent"
+            score += FAIR * (alone and right in line.words[-1 - self.remarks :])
             score -= FAIR * (right in _KINDS and left.istitle())
             score += FAIR * (left == "no" and "yes" in line.words)
             scores.append(CERTAIN if wide else score)
@@ -193,7 +197,7 @@ class Evidence:
         scores, before_counts, mixing = [], self._before_counts(row), self.mixing(row)
         end, label = self.counts_end(row), self._label(row)
         for k, (left, right) in enumerate(pairwise(row.words)):
-            score = CERTAIN if row.wide[k] else _by_spelling(left, right)
+            score = CERTAIN if row.wide[k] else by_spelling(left, right)
             if k == end - self.counts - 1 and k in before_counts and score < CERTAIN:
                 score = self.first_gap
             elif k in before_counts or k + 1 == end:
@@ -235,7 +239,7 @@ def _stems(rows: list[Line]) -> set[str]:
     """The words that begin a label in every row, as in "Week 1"; or "Under 65" and "Over 65"."""
     inside = [row.words[:-1] for row in rows if len(row.words) > 3 or any(row.wide)]
     pairs = {(a, b) for words in inside for a, b in pairwise(words) if is_number(b)}
-    bounds = [(a, b) for a, b in pairs if a.lower() in _BOUNDS]
+    bounds = [(a, b) for a, b in pairs if a.lower() in BOUNDS]
     two_sided = len(bounds) >= 2 * len({limit for _, limit in bounds})
     stems = {word for word, _ in bounds if two_sided}
     for word in rows[0].words if len(rows) > 1 else ():
@@ -246,7 +250,7 @@ def _stems(rows: list[Line]) -> set[str]:
         labels = all(k == 0 or row.wide[k - 1] for row, k in places)
         if word[0].isupper():
             labels |= like_labels(ends) or len({*ends}) * 2 <= len(ends)
-        elif word in _NUMBERED:  # but "first year" may stand before a count, or another label
+        elif word in NUMBERED:  # but "first year" may stand before a count, or another label
             measured = any(
                 x == "to" or _UNIT.fullmatch(x) for row, k in places for x in row.words[k + 2 :][:1]
             )
@@ -254,57 +258,3 @@ def _stems(rows: list[Line]) -> set[str]:
         if labels and all(SUFFIX.fullmatch(x) for x in ends):
             stems.add(word)
     return stems
-
-
-def _by_repeats(left: str, right: str, words: list[str]) -> float:
-    """A word that comes twice begins its headings, as in "Drug A Drug B", or ends them."""
-    small = [word.lower() for word in words]
-    if QUALIFIERS.intersection(small):
-        qualified = left.lower() in QUALIFIERS and len(right) > 1
-        return -STRONG * (qualified and small.count(right.lower()) > 1)
-    score, last = 0.0, words[-2] if TOTAL.fullmatch(words[-1]) else words[-1]
-    for word, side in (left, 1), (right, -1):
-        if words.count(word) > 1 and word.isalpha():
-            numbered = all(SUFFIX.fullmatch(b) for a, b in pairwise(words) if a == word)
-            before = [a for a, b in pairwise(words) if b == word]
-            is_noun = word.islower() and not any(x[0].islower() for x in before)
-            if word == last or (is_noun and not SUFFIX.fullmatch(last)):
-                score += FAIR * side
-            else:  # but "well below well above" has the form of "full time part time retired"
-                score -= side * (FAIR if numbered or not word.islower() else 0.5)
-    return score
-
-
-def _by_spelling(left: str, right: str) -> float:
-    if left[-1] == right[0] == '"':
-        return CERTAIN
-    if is_number(left) and is_number(right):
-        return STRONG if is_number(f"{left} {right}") else CERTAIN
-    if not left.strip("<>=≤≥") or {left, right} & {*"-/&+"} or re.fullmatch(r"\d\.", left):
-        return -STRONG
-    if re.fullmatch(r"\d\.", right):  # as in "1. Single 2. Married"
-        return FAIR
-    if right[0] == "(":
-        return -FAIR
-    if left.istitle() and left[1:].rstrip(".").isalpha() and SUFFIX.fullmatch(right):
-        return -FAIR
-    if _IN_RANGE.fullmatch(f"{left} {right}"):
-        return -STRONG
-    if right.isdecimal() and left in _BOUNDS | _NUMBERED:
-        return -FAIR
-    if right[0].isupper() and len(right) > 1:
-        return 1.5 if left[0].isupper() else 1.6  # as in "Full time St Mary"
-    if left in ("no", "not", "very") and right.islower():
-        return -1.5
-    if right[0].islower():
-        return -0.5 if left[0].islower() else -1.5
-    return 0
-
-
-def unlike(one: str, other: str) -> float:
-    """The levels of a factor mostly begin alike: with capitals, small letters, or neither."""
-    levels = [x for x in (one, other) if x not in ("", "Percent") and not TOTAL.fullmatch(x)]
-    cases = {(x[0].isupper(), x[0].islower()) for x in levels}
-    if len(cases) < 2:
-        return 0
-    return 0.5 if " " not in one + other else 1.5 if (False, False) in cases else 4

@@ -50,7 +50,7 @@ pytestmark = pytest.mark.filterwarnings("error::ctrepro.TableWarning")
         (WITH_TOTALS.replace("Total", "Yhteensä"), ["Yhteensä", "totals="]),
         (MARGINS.to_csv().replace(",19", ",20"), ["20", "High dose"]),
         ("12 5 17\n8 7 15\n20 12 32", ["totals="]),
-        ("Arm Yes Not sure Total\nA 15 43 58\nB 27 9 36", ["two spaces"]),
+        ("arm yes not sure total\nA 15 43 58\nB 27 9 36", ["two spaces"]),
         ("id,x,y\nP1,0,1\nP2,1,1\nP3,0,0\nP4,1,0", ["'id'", "factors="]),
         ("cyl\n4\n4\n6\n8", ["cyl", "subjects"]),
         ("Arm,Yes,No\nA,26%,74%\nB,75%,25%", ["26%"]),
@@ -167,3 +167,11 @@ def test_a_column_beside_n_is_not_a_second_level():
 def test_genotypes_and_stated_sizes_that_agree_draw_no_warning():
     table = ct.parse_table("Type,Ill (n = 9),Well (n = 12)\nAA,1,2\nAa,3,4\naa,5,6")
     assert table.levels[0] == ("AA", "Aa", "aa")
+
+
+@pytest.mark.parametrize(
+    "text", ["Arm,Yes,No\nA,45%,55%\nB,62%,38%", "Arm,a,b\nA,2.4,3.1\nB,4.9,2.8"]
+)
+def test_figures_that_are_no_counts_are_not_offered_as_labels(text):
+    with pytest.raises(ct.TableError, match="a test needs( the)? counts$"):
+        ct.parse_table(text)

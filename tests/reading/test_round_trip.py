@@ -5,6 +5,7 @@ import io
 import itertools
 import random
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -29,15 +30,17 @@ LEVELS = [
     ["10", "20", "40", "80"],
     ["2019", "2020", "2021", "2022"],
 ]
+# Labels in ordinary words, which are harder than signs are to tell apart by their spaces.
+WORDED = [x.split("|") for x in Path(__file__).with_name("labels.txt").read_text().splitlines()]
 
 
-def random_table(rng):
+def random_table(rng, factors=LEVELS):
     shape = [rng.randint(2, 4) for _ in range(rng.choice([1, 2, 2, 2, 3]))]
     top = rng.choice([6, 12, 40, 400, 3000])
     counts = np.reshape([rng.randint(0, top) for _ in range(np.prod(shape))], shape)
     counts[(slice(None),) + (0,) * (len(shape) - 1)] += 2
     counts[0] += 1  # so that subjects show every level
-    levels = [labels[:size] for labels, size in zip(rng.sample(LEVELS, len(shape)), shape)]
+    levels = [labels[:size] for labels, size in zip(rng.sample(factors, len(shape)), shape)]
     return ct.Table(counts, rng.sample(NAMES, len(shape)), levels)
 
 
@@ -90,13 +93,14 @@ def write(frame, style):
     return "\n".join(gap.join(map(pad, row, widths)) for row in rows)
 
 
-def random_case(rng, style):
+def random_case(rng, style, factors=LEVELS):
     """A table, the text or frame that holds it, and options."""
-    table, layout = random_table(rng), rng.choice(["crosstab", "crosstab", "long", "subjects"])
+    table = random_table(rng, factors)
+    layout = rng.choice(["crosstab", "crosstab", "long", "subjects"])
     if layout == "subjects":
         table = ct.Table(table.counts % 5 + 1 + (table.counts > 0), table.factors, table.levels)
-    frame, factors = lay_out(table, layout, rng)
-    options = {"factors": factors} if rng.random() < 0.3 else {}
+    frame, names = lay_out(table, layout, rng)
+    options = {"factors": names} if rng.random() < 0.3 else {}
     if style == "frame":
         return table, pd.read_csv(io.StringIO(write(frame, ",")), na_filter=False), options
     title, note = rng.choice([("", ""), ("", ""), ("Table 2: results\n\n", "\n\nSource: a trial")])
@@ -143,6 +147,20 @@ def test_the_same_table_or_a_message(style):
         assert result != "wrong", f"{options}\n{data}"
         right += result.startswith("right")
     assert right >= (20 if style == "single" else 50)  # refusing everything must not pass
+
+
+@pytest.mark.parametrize("style", ["pandas", "single", "double", "left", "tight"])
+def test_labels_of_several_words_come_back_or_bring_a_message(style):
+    """But where every word has a heading of its own, nothing shows that two belong together."""
+    rng, right = random.Random(style), 0
+    for _ in range(200):
+        table, text, options = random_case(rng, style, WORDED)
+        result = outcome(ct, table, text, options)
+        lines = text.removeprefix("Table 2: results\n\n").split("\n\n")[0].split("\n")
+        word_for_word = style == "single" and len({len(line.split()) for line in lines}) == 1
+        assert result != "wrong" or word_for_word, f"{options}\n{text}"
+        right += result.startswith("right")
+    assert right >= (80 if style == "single" else 120)
 
 
 @pytest.mark.parametrize("seed", range(100))

@@ -130,6 +130,30 @@ YES_NO, SQUARE, CUBE = ("yes", "no"), [[5, 2], [4, 6]], [[[5, 2], [4, 6]], [[7, 
             [YES_NO, ("white", "not white")],
             SQUARE,
         ),
+        (  # the same, with more room
+            "         Outcome dead live\nIll\nyes                 5    2\nno                  4    6",
+            [YES_NO, ("dead", "live")],
+            SQUARE,
+        ),
+        (
+            "# A tibble: 2 × 3\n  Ill   `in stock` `sold out`\n  <chr>      <int>      <int>\n"
+            "1 yes            5          2\n2 no             4          6",
+            [YES_NO, ("in stock", "sold out")],
+            SQUARE,
+        ),
+        (  # pandas' value_counts, which sorts the rows by their counts
+            "Arm  Ill\na    yes    9\nb    no     7\n     yes    5\nc    yes    4\na    no     3\n"
+            "c    no     1\nName: count, dtype: int64",
+            [("a", "b", "c"), YES_NO],
+            [[9, 3], [5, 7], [4, 1]],
+        ),
+        ("Arm Yes Not sure Total\nyes 5 2 7\nno 4 6 10", [YES_NO, ("Yes", "Not sure")], SQUARE),
+        (
+            "Cause of death n %\nHeart disease 9 45.0\nOther 11 55.0",
+            [("Heart disease", "Other")],
+            [9, 11],
+        ),
+        ("Arm F M\nyes 5 2\nno 4 6", [YES_NO, ("F", "M")], SQUARE),
         (  # a factor that is named like one of its levels
             "Ill     yes  no\nearly          \nlate      5   2\nearly     4   6",
             [("late", "early"), YES_NO],
