@@ -182,7 +182,7 @@ class Evidence:
             score = by_spelling(left, right) + by_repeats(left, right, line.words) + bias
             alone = hint(right) in ("counts", "n") or right == "Percent"
             score += FAIR * (alone and right in line.words[-1 - self.remarks :])
-            score -= FAIR * (right in _KINDS and left.istitle())
+            score -= FAIR * (right in _KINDS and (left.istitle() or self.padded))
             score += FAIR * (left == "no" and "yes" in line.words)
             scores.append(CERTAIN if wide else score)
         for name in map(str.split, self.names):
