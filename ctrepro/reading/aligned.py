@@ -71,7 +71,12 @@ def _usual_counts(lines: list[Line]) -> int:
         if 1 < k <= len(line.wide) and k - 1 in set_apart:
             k -= line.wide[1 - k] and not line.wide[-k]  # as in "Channel 4   29"
         votes[k] += 1
-    return max(votes, key=lambda k: (votes[k] * min(k + 0.5, 3), k))
+    usual = max(votes, key=lambda k: (votes[k] * min(k + 0.5, 3), k))
+    # Labels such as "2" and "5+" may end the rows of a list, which then has no counts.
+    counted = [i for i, line in enumerate(lines) if line.counts] or [0]
+    between = [x for x in lines[counted[0] : counted[-1]] if not x.counts and x.wide]
+    mixed = sum(not any(map(is_number, x.words[1:])) for x in between) > 1
+    return 0 if usual == 1 and mixed else usual
 
 
 def _is_set_as_heading(lines: list[Line], i: int, counts: int) -> bool:

@@ -236,7 +236,8 @@ def _flush(side: str, columns: list[Column], cell: Span, j: int) -> float:
     if column.numbers:
         clear = cell.start > columns[j - 1].end
         return 0 if (left if side == "left" else right and clear) else CERTAIN
-    return _misfit(columns, cell, j) - FAIR * ((left and j > 0) or (right and not left))
+    flush, beyond = (left and j > 0) or (right and not left), cell.start > column.end
+    return _misfit(columns, cell, j) + FAIR * (beyond - flush)
 
 
 def _misfit(columns: list[Column], cell: Span, j: int) -> float:

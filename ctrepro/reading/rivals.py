@@ -15,7 +15,7 @@ from .spelling import SLIGHT
 def doubts(options: list[Cutting], evidence: Evidence) -> Iterator[Doubt]:
     """The lines that could well be cut in another way, each with its cells."""
     best = options[0].lines
-    signs = (line for sign in (_ragged, _fused) for line in sign(best, evidence))
+    signs = (line for sign in (_dangling, _ragged, _fused) for line in sign(best, evidence))
     for line in chain(_numbered(best, evidence), _rivalled(options, evidence), signs):
         yield Doubt(
             f"The spaces in {line.text.strip()!r} leave its cells in doubt. They were read as "
@@ -54,6 +54,11 @@ def _numbered(best: dict[Line, list[Span]], evidence: Evidence) -> list[Line]:
     longer = [row for row in longer if evidence.stems.isdisjoint(row.words)]
     stems = {x.words[0] for x in longer if re.fullmatch(r".*[^\W\d] \d+", best[x][0].text)}
     return longer if len(stems) == len(longer) else []
+
+
+def _dangling(best: dict[Line, list[Span]], evidence: Evidence) -> list[Line]:
+    """Lines with a cell that breaks off within a range, as "18 to" does."""
+    return [x for x in best if any(re.fullmatch(r".*\d (to|and|or)", c.text) for c in best[x])]
 
 
 def _ragged(best: dict[Line, list[Span]], evidence: Evidence) -> Iterator[Line]:

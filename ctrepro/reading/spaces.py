@@ -27,7 +27,8 @@ _ENDS_LABEL = re.compile(r"[<>=≤≥]+ .*| <.*|.* (x|.*%)")  # as in "< 40", "<
 _COUNTED = "(year|yr|month|week|day|hour|dose|time|visit)s?|child(ren)?"
 _UNIT = re.compile(rf"([kmµ][gmlL]|cm|ppm|IU|Gy|min|{_COUNTED})(/\w+)?")
 _PERIOD = "Q[1-4]|(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*"
-_OWN_NUMBER = re.compile(rf"\b((than|at most|at least|(up|\d+) to) \d+|({_PERIOD}) {YEAR})$")
+_BOUNDED = r"than|at most|at least|up to|\d+ (to|and|or)"
+_OWN_NUMBER = re.compile(rf"\b(({_BOUNDED}) [\d,.]+|({_PERIOD}) {YEAR})$")
 _KINDS = {"category", "class", "group", "level", "status", "type"}  # as in "Blood type"
 
 
@@ -79,7 +80,8 @@ class Evidence:
         self.units = {*filter(_UNIT.fullmatch, counted)} - self.stems
         firsts = [row.words[0] for row in rows]
         self.serial = all(x[-1].isdecimal() for x in firsts) and len({*firsts}) == len(rows)
-        self.numbered = self.serial or all(map(str.isdecimal, firsts))
+        measured = all(self.units.intersection(row.words[1:2]) for row in rows)  # as in "5 mg"
+        self.numbered = self.serial or (all(map(str.isdecimal, firsts)) and not measured)
         # If R numbers the rows of a frame with ids, the first heading is for the second column.
         twice = all(row.words[1:2] == row.words[:1] for row in rows)
         self.ids = self.serial and hint(top.words[0]) in ("id", "code", "row names") and not twice
@@ -115,7 +117,7 @@ class Evidence:
         rows = [x for x in self.rows if 0 < self.counts == x.counts < len(x.words)]
         rows = [row for row in rows if not TOTAL.fullmatch(row.words[0])]
         labels = [" ".join(row.words[: len(row.words) - row.counts + 1]) for row in rows]
-        if 2 * sum(bool(_OWN_NUMBER.search(label)) for label in labels) > len(rows):
+        if labels and 2 * sum(bool(_OWN_NUMBER.search(x)) for x in labels) >= len(labels):
             return -FAIR - SLIGHT
         if labels and all(re.search(f" {YEAR}$", label) for label in labels):
             return 0

@@ -8,9 +8,9 @@ from .cells import TOTAL, is_number
 
 CERTAIN, STRONG, FAIR, SLIGHT = math.inf, 6, 2.5, 1  # the weights of evidence
 SUFFIX = re.compile(r"[<>=≤≥]+|[\d.]+|[A-Z]|[IVX]+")
-_PHRASE = re.compile(  # two words of "18 to 24", "more than 2" or "Cause of death"
-    r"\d+ (to|or|and)|(to|than|most|least) \d+|\w+ (than|of)|up to|at (most|least)"
-    r"|(or|and|of) [a-z]+"
+_PHRASE = re.compile(  # two words of "18 to 24", "more than 2", "Cause of death" or a date and time
+    r"[\d,.]+ (to|or|and)|(to|or|and|than|most|least) [\d,.]+|\w+ (than|of)|up to|at (most|least)"
+    r"|(or|and|of) [a-z]+|[\d/-]+ \d\d?:[\d:]+"
 )
 _QUALIFIERS = {"no", "not", "non", "without", "very", "strongly", "somewhat", "much"}
 BOUNDS = {"under", "over", "below", "above"}

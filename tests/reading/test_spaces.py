@@ -362,3 +362,35 @@ def test_a_space_does_not_both_group_digits_and_part_counts():
         [63, 129, 53, 102, 164],
         [7, 117, 124, 116, 99],
     ]
+
+
+@pytest.mark.parametrize("style", ["left", "double", "pandas"])
+def test_a_list_whose_last_labels_are_partly_numbers_keeps_its_first_rows(style):
+    rows = ["f 5+", "m 5+", "f 2", "m 1", "f 5+", "m 2", "f 1", "m 5+", "f 2", "f 2"]
+    text = write(pd.DataFrame(map(str.split, rows), columns=["Sex", "Kids"]), style)
+    table = ct.parse_table(text, factors=["Sex", "Kids"], layout="subjects")
+    assert table.levels[1] == ("5+", "2", "1") and table.counts.tolist() == [[2, 3, 1], [2, 1, 1]]
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ("2018-01-01 02:22", "2018-02-02 14:33"),
+        ("Under 2,600", "2,600 to 5,200"),
+        ("up to 9", "10 to 20"),
+    ],
+)
+def test_times_and_ranges_stay_whole(labels):
+    lines = zip(["", *labels], ["Old Mill Creek Mill Brook", f"{5:14}{2:11}", f"{4:14}{6:11}"])
+    table = ct.parse_table("\n".join(f"{label:<16} {rest}" for label, rest in lines))
+    assert cells(table) == cells(ct.Table(SQUARE, None, [labels, ("Old Mill Creek", "Mill Brook")]))
+
+
+def test_a_dose_and_its_unit_are_one_label_among_others():
+    levels = ("5 mg", "10 mg"), ("placebo", "low dose", "medium dose")
+    assert outcome(ct, ct.Table([[5] * 3] * 2, None, levels), listed(*levels, " 5"), {}) == "right"
+
+
+def test_headings_with_a_leading_zero_are_not_counted_in_silence():
+    with pytest.raises(ct.TableError, match="header=True gives 2 x 2, n = 17"):
+        ct.parse_table("Ill 01 23\nyes 5 2\nno 4 6")
