@@ -6,7 +6,17 @@ from itertools import filterfalse
 from ..errors import TableError
 from ..table import default_factors
 from .block import Block, Cells
-from .cells import MISSING, TOTAL, holds_counts, is_count, is_number, like_labels, rises, steps
+from .cells import (
+    MISSING,
+    TOTAL,
+    hint,
+    holds_counts,
+    is_count,
+    is_number,
+    like_labels,
+    rises,
+    steps,
+)
 from .grid import SAMPLE, Column, Grid
 from .options import Doubt, Notes, Options
 
@@ -158,7 +168,7 @@ def _are_labels(block: Block, over: list[str], notes: Notes) -> bool:
             return True
         if len(top) > 2 or top == ["0", "1"] or dwarfed:
             notes.append(as_counts)
-    elif block.ruled or _stands_out(top, rows):
+    elif block.ruled or hint(top[0]) == "measure" or _stands_out(top, rows):
         notes.append(as_counts)
     return False
 

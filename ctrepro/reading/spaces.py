@@ -224,7 +224,7 @@ class Evidence:
 
 
 def _is_range(words: list[str]) -> bool:
-    ends = re.fullmatch(r"(\d+) (?:-|–|to) (\d+)", " ".join(words))
+    ends = re.fullmatch(r"[$£€]?(\d+) (?:-|–|to) (\d+)", " ".join(words))
     return ends is not None and int(ends[1]) < int(ends[2])
 
 

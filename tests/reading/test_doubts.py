@@ -175,3 +175,9 @@ def test_genotypes_and_stated_sizes_that_agree_draw_no_warning():
 def test_figures_that_are_no_counts_are_not_offered_as_labels(text):
     with pytest.raises(ct.TableError, match="a test needs( the)? counts$"):
         ct.parse_table(text)
+
+
+@pytest.mark.parametrize("corner", ["Dose", "Week", "Age"])
+def test_a_row_that_is_named_like_a_factor_may_be_the_header(corner):
+    with pytest.warns(ct.TableWarning, match="header=True gives 2 x 2, n = 34"):
+        ct.parse_table(f"{corner},2,8\na,12,5\nb,8,9")

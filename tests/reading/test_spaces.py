@@ -153,6 +153,8 @@ YES_NO, SQUARE, CUBE = ("yes", "no"), [[5, 2], [4, 6]], [[[5, 2], [4, 6]], [[7, 
             [("Heart disease", "Other")],
             [9, 11],
         ),
+        ("    1 and 2 3\nyes       5 2\nno        4 6", [YES_NO, ("1 and 2", "3")], SQUARE),
+        ("Pay  n\n$10 - 14  5\n$15 - 19  2", [("$10 - 14", "$15 - 19")], [5, 2]),
         ("Arm F M\nyes 5 2\nno 4 6", [YES_NO, ("F", "M")], SQUARE),
         (  # a factor that is named like one of its levels
             "Ill     yes  no\nearly          \nlate      5   2\nearly     4   6",
