@@ -171,7 +171,8 @@ def _is_unused(c: Column, grid: Grid) -> bool:
     if c.cells != {""} or not {*c.labels.values} <= {""}:
         return False
     long = any(x.hint == "counts" and x is not c for x in grid.columns)
-    return c.declared or long or c.hint == "remarks" or not "".join(map(str, c.levels[-1:]))
+    labels = c.declared or (c.place == 0 and bool(grid.source))
+    return labels or long or c.hint == "remarks" or not "".join(map(str, c.levels[-1:]))
 
 
 def _holds_percentages(c: Column, after_counts: bool, beside_counts: bool) -> bool:

@@ -266,6 +266,9 @@ def _measure_flaws(counts: list[Column], data_set: bool) -> Flaws:
 
 def _leftover_flaws(r: Reading) -> Flaws:
     """A column that could be the counts is not left out in silence."""
+    first = r.grid.columns[0]
+    if first.name and r.spare.get(first) == "empty" and not r.factors:
+        yield first, "is empty, and was left out, though it could be one of missing counts", False
     remarks = [c for c in r.spare if r.spare[c] == "remarks"]
     end = r.counts[-1].place if r.counts and not r.counts[0].named_counts else len(r.grid.columns)
     summed = any(c.hint == "counts" for c in r.counts) and repeats(r.factors)

@@ -87,3 +87,11 @@ def test_roles(text, options, counts, roles, as_frame):
 def test_a_misspelt_factor_is_not_taken_for_a_new_name(text):
     with pytest.raises(ct.OptionError, match="Dsoe"):
         ct.parse_table(text, factors=["Dsoe"])
+
+
+def test_an_empty_first_column_is_left_out():
+    table = ct.parse_table("Site,Arm,a,b\n,x,12,5\n,y,8,7")
+    assert table.counts.tolist() == [[12, 5], [8, 7]]
+    assert table.roles[0] == ("Site", "left out: empty")
+    with pytest.warns(ct.TableWarning, match="'Site' is empty"):
+        assert ct.parse_table("Site,a,b\n,12,5\n,8,7").counts.tolist() == [[12, 5], [8, 7]]
