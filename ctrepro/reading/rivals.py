@@ -15,7 +15,8 @@ from .spelling import SLIGHT
 def doubts(options: list[Cutting], evidence: Evidence) -> Iterator[Doubt]:
     """The lines that could well be cut in another way, each with its cells."""
     best = options[0].lines
-    signs = (line for sign in (_dangling, _ragged, _fused) for line in sign(best, evidence))
+    checks = _dangling, _capitals, _ragged, _fused
+    signs = (line for check in checks for line in check(best, evidence))
     for line in chain(_numbered(best, evidence), _rivalled(options, evidence), signs):
         yield Doubt(
             f"The spaces in {line.text.strip()!r} leave its cells in doubt. They were read as "
@@ -59,6 +60,14 @@ def _numbered(best: dict[Line, list[Span]], evidence: Evidence) -> list[Line]:
 def _dangling(best: dict[Line, list[Span]], evidence: Evidence) -> list[Line]:
     """Lines with a cell that breaks off within a range, as "18 to" does."""
     return [x for x in best if any(re.fullmatch(r".*\d (to|and|or)", c.text) for c in best[x])]
+
+
+def _capitals(best: dict[Line, list[Span]], evidence: Evidence) -> list[Line]:
+    """Headings one space apart, where a capital begins a word within one, as in "Silver Creek"."""
+    top, (_, *cells) = next(iter(best.items()))
+    free = [x.text for x in cells if x.text not in evidence.names and '"' not in x.text]
+    inner = [word for text in free for word in text.split()[1:] if word[1:].islower()]
+    return [top] if not evidence.padded and any(x[0].isupper() for x in inner) else []
 
 
 def _ragged(best: dict[Line, list[Span]], evidence: Evidence) -> Iterator[Line]:

@@ -180,6 +180,11 @@ def test_a_title_is_not_taken_for_headings_over_a_row_of_years():
     assert ct.parse_table(apart, header=True).counts.tolist() == SQUARE
 
 
+def test_capitals_within_headings_one_space_apart_are_doubted():
+    with pytest.warns(ct.TableWarning, match="leave its cells in doubt"):
+        ct.parse_table("Site Wildwood Creek Spring Silver Creek\nwet 5 2\ndry 4 6")
+
+
 def test_a_cut_that_could_go_either_way_is_shown():
     with pytest.warns(ct.TableWarning, match="Red Oak Elm' leave its cells in doubt"):
         table = ct.parse_table("Site  Red Oak Elm\nwet   5     2\ndry  4    6")
