@@ -94,7 +94,11 @@ def _by_gaps(scores: Scores, evidence: Evidence) -> Iterator[list[Cut]]:
         cuts = []
         for row, gaps in scores.items():
             full = width - (remarks and evidence.counts_end(row) == len(row.words))
-            sizes = [full, full - 1] if evidence.remarks and not evidence.counts else [full]
+            sizes = [full]
+            if evidence.remarks and not evidence.counts:  # with room, a remark is set apart too
+                sizes = (
+                    [full - 1] if evidence.roomy and sum(row.wide) < full - 1 else [full, full - 1]
+                )
             indented = row.indent > first.indent
             cost, cells = min(x for n in sizes for x in _into(n, row, gaps, indented, evidence))
             cuts.append(Cut(cost, cells + [BLANK] * (width - len(cells))))
@@ -122,6 +126,7 @@ def _oddness(body: list[list[Span]], evidence: Evidence) -> float:
     joined = {pair for row in rows for cell in row for pair in pairwise(cell.split())}
     parted = {(a.split()[-1], b.split()[0]) for row in rows for a, b in pairwise(row) if a and b}
     cost: float = STRONG * bool(joined & parted)  # the same words, cut in one row and not another
+    cost += STRONG * (evidence.remarks and any(is_number(row[-1]) for row in rows))
     side = -evidence.counts - evidence.remarks if evidence.counts else 0
     labels = [tuple(row[:side]) for row in rows if row[0] and row[:side]]
     if evidence.first_gap > 0:  # or else the first number may tell the rows apart

@@ -155,6 +155,17 @@ YES_NO, SQUARE, CUBE = ("yes", "no"), [[5, 2], [4, 6]], [[[5, 2], [4, 6]], [[7, 
         ),
         ("    1 and 2 3\nyes       5 2\nno        4 6", [YES_NO, ("1 and 2", "3")], SQUARE),
         ("Pay  n\n$10 - 14  5\n$15 - 19  2", [("$10 - 14", "$15 - 19")], [5, 2]),
+        (
+            "test result  Frequency  Remarks\nsand  907  check\nclay  420\nsandy loam  483",
+            [("sand", "clay", "sandy loam")],
+            [907, 420, 483],
+        ),
+        (
+            "Task  Ill  Remarks\nWord Say  yes  check\nWord Say  no\nSign Say  no\nSign Point  yes\n"
+            "Word Say  no",
+            [("Word Say", "Sign Say", "Sign Point"), YES_NO],
+            [[1, 2], [0, 1], [1, 0]],
+        ),
         ("Arm F M\nyes 5 2\nno 4 6", [YES_NO, ("F", "M")], SQUARE),
         (  # a factor that is named like one of its levels
             "Ill     yes  no\nearly          \nlate      5   2\nearly     4   6",
