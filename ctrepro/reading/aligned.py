@@ -92,9 +92,8 @@ def _is_set_as_heading(lines: list[Line], i: int, counts: int) -> bool:
     one_short = len(line.words) == counts == below.counts and not is_number(below.words[0])
     numbered = below.words[0].isdecimal() and line.indent > below.spans[0].end
     past_label = len(below.words) > counts and line.indent > below.spans[-counts - 1].end
-    return (
-        under_name or over_names or no_corner or (i == 0 and (one_short or numbered or past_label))
-    )
+    opens = i == 0 and (one_short or numbered or past_label)
+    return under_name or over_names or no_corner or opens
 
 
 def _is_early_row(line: Line, below: Line, counts: int) -> bool:

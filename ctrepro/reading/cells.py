@@ -114,8 +114,7 @@ def like_labels(cells: Sequence[str]) -> bool:
     """Doses, years and scores rise. Two counts do so half the time, so two must also be round."""
     rounded = all(re.fullmatch(rf"{YEAR}|\d*[05]", x) for x in cells)
     likely = len(cells) > 2 or rounded or "0" in cells
-    padded = any(re.fullmatch(r"0\d+", x) for x in cells)
-    return padded or steps(cells, 2) or (likely and rises(cells))
+    return steps(cells, 2) or (likely and rises(cells))
 
 
 def parse_counts(cells: Sequence[Any], thousands: str | None, decimal_comma: bool) -> list[Any]:

@@ -95,10 +95,9 @@ def _by_gaps(scores: Scores, evidence: Evidence) -> Iterator[list[Cut]]:
         for row, gaps in scores.items():
             full = width - (remarks and evidence.counts_end(row) == len(row.words))
             sizes = [full]
-            if evidence.remarks and not evidence.counts:  # with room, a remark is set apart too
-                sizes = (
-                    [full - 1] if evidence.roomy and sum(row.wide) < full - 1 else [full, full - 1]
-                )
+            if evidence.remarks and not evidence.counts:
+                short = evidence.roomy and sum(row.wide) < full - 1  # a remark would have room too
+                sizes = [full - 1] if short else [full, full - 1]
             indented = row.indent > first.indent
             cost, cells = min(x for n in sizes for x in _into(n, row, gaps, indented, evidence))
             cuts.append(Cut(cost, cells + [BLANK] * (width - len(cells))))

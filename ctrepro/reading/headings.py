@@ -174,7 +174,10 @@ def _are_labels(block: Block, over: list[str], notes: Notes) -> bool:
 
 
 def _stands_out(top: list[str], rows: Cells) -> bool:
-    """Whether only the first row lacks percentages, or has labels that do not come again."""
+    """Whether only the first row has leading zeros, no percentages, or labels of its own."""
+    zeros = [any(re.fullmatch(r"0\d+", x) for x in row) for row in (top, *rows)]
+    if zeros[0] and not any(zeros[1:]):
+        return True
     if all("(" in row[-1] for row in rows) and "(" not in top[-1]:
         return True
     columns = [cells for x, *cells in zip(top, *rows, strict=True) if not is_count(x)]

@@ -410,5 +410,6 @@ def test_a_dose_and_its_unit_are_one_label_among_others():
 
 
 def test_headings_with_a_leading_zero_are_not_counted_in_silence():
-    with pytest.raises(ct.TableError, match="header=True gives 2 x 2, n = 17"):
+    with pytest.warns(ct.TableWarning, match="header=True gives 2 x 2, n = 17"):
         ct.parse_table("Ill 01 23\nyes 5 2\nno 4 6")
+    assert ct.parse_table("yes 05 02\nno 04 06").counts.tolist() == SQUARE
