@@ -84,7 +84,7 @@ def _ragged(best: dict[Line, list[Span]], evidence: Evidence) -> Iterator[Line]:
             if not (left.text and right.text and left.end + 1 == right.start):
                 continue
             remark = evidence.remarks and not evidence.counts and right is cells[-1]
-            if (joined or remark) and not ((lined_up and evidence.padded) or (full and not remark)):
+            if remark or (joined and not (full or (lined_up and evidence.padded))):
                 yield line
             headed = evidence.padded and any(x.end == left.end for x in top)
             if " " in left.text + right.text and not headed and _could_cross(left, right, evidence):

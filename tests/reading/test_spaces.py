@@ -166,6 +166,7 @@ YES_NO, SQUARE, CUBE = ("yes", "no"), [[5, 2], [4, 6]], [[[5, 2], [4, 6]], [[7, 
             [("Word Say", "Sign Say", "Sign Point"), YES_NO],
             [[1, 2], [0, 1], [1, 0]],
         ),
+        ("    yes no\n1-2   5  2\n  0   4  6", [("1-2", "0"), YES_NO], SQUARE),
         ("Arm F M\nyes 5 2\nno 4 6", [YES_NO, ("F", "M")], SQUARE),
         (  # a factor that is named like one of its levels
             "Ill     yes  no\nearly          \nlate      5   2\nearly     4   6",
@@ -296,6 +297,19 @@ def test_labels_are_cut_where_they_make_a_full_grid():
     levels = ("Oak", "Scots pine", "Ash"), ("North", "South East", "South West")
     with pytest.warns(ct.TableWarning, match="'Oak', 'South East'"):
         assert ct.parse_table(listed(*levels, " 5")).levels == levels
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Home  Remarks\nVictoria  check\nNew South Wales\nNew South Wales\nVictoria",
+        "  Fuel     Time n Remarks\nPetrol Baseline 6   check\nPetrol  Month 3 1\nPetrol  Month 6 7\n"
+        "Diesel Baseline 2\nDiesel  Month 3 4\nDiesel  Month 6 5",
+    ],
+)
+def test_a_single_remark_does_not_upset_the_table_in_silence(text):
+    with pytest.raises((ct.TableWarning, ct.TableError)):
+        ct.parse_table(text)
 
 
 def test_a_remark_one_space_from_its_label_is_doubted():
