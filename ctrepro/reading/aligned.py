@@ -84,9 +84,8 @@ def _is_set_as_heading(lines: list[Line], i: int, counts: int) -> bool:
     above, line, below = lines[i - 1], lines[i], lines[i + 1]
     indented = all(row.indent >= line.indent + 2 for row in lines[i + 1 :])
     under_name = indented and below.indent < above.indent and len(above.words) <= 2  # as in R
-    heads_counts = len(above.text) == len(line.text) and len(above.words) >= min(
-        counts, line.counts
-    )
+    as_long = len(above.text) == len(line.text)
+    heads_counts = as_long and len(above.words) >= min(counts, line.counts)
     under_name &= not (heads_counts or any(above.wide))
     over_names = not any(map(is_number, below.words))  # as in pandas
     slack = 0 if len(line.words) < len(below.words) else 2  # for numbers set flush right

@@ -52,11 +52,12 @@ def cuttings(heads: list[Line], rows: list[Line], evidence: Evidence) -> list[Cu
     ragged = FAIR if evidence.padded else 0.5  # without padding, gutters come by chance
     for extra, bodies in (0, _by_gutters(scores)), (ragged, _by_gaps(scores, evidence)):
         for cuts in bodies:
-            body = {row: cut.cells for row, cut in zip(rows, cuts, strict=True)}
-            cost = extra + fmean(cut.cost for cut in cuts) + _oddness([*body.values()], evidence)
+            body = [cut.cells for cut in cuts]
+            cost = extra + fmean(cut.cost for cut in cuts) + _oddness(body, evidence)
             if cost < CERTAIN:
-                for more, lines in _headings(heads, [*body.values()], evidence):
-                    found.append(Cutting(cost + more, lines | body))
+                below = dict(zip(rows, body, strict=True))
+                for more, lines in _headings(heads, body, evidence):
+                    found.append(Cutting(cost + more, lines | below))
     return sorted(found, key=lambda cutting: cutting.cost)
 
 

@@ -59,7 +59,8 @@ def _skipped_rows(grid: Grid, width: int) -> Iterator[Doubt]:
     """Rows and headings that pass for titles or notes, in a table with `width` counts to a row."""
     aligned = grid.source == "aligned text"
     numeric_header = aligned and any(is_number(c.name.partition(" ")[0]) for c in grid.columns)
-    row_like = numeric_header or any(c.name and c.name in c.cells for c in grid.columns[:1])
+    first = grid.columns[0]
+    row_like = numeric_header or (first.name and first.name in first.cells)
     unsure = not grid.named or (grid.touching and (row_like or not width))
     near = grid.titles[-2:] if unsure else []
     near += grid.remarks if aligned and not width else []

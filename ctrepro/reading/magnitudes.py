@@ -29,6 +29,11 @@ def _numbers(columns: list[Column]) -> np.ndarray:
     return np.reshape(rows, (len(rows), len(columns))).T
 
 
+def _is_share(shares: np.ndarray, part: np.ndarray, whole: np.ndarray) -> bool:
+    """Whether these are the rounded percentages. Small ones would agree by chance."""
+    return bool((abs(shares * whole - 100 * part) <= whole / 2).all() and shares.max() > 10)
+
+
 def are_trials(events: Column, trials: Column, shares: list[Column], alone: bool) -> bool:
     """Whether one column may count events out of the other. If not `alone`, only names can tell."""
     some, whole, *percentages = _numbers([events, trials, *shares])
@@ -44,7 +49,7 @@ def are_trials(events: Column, trials: Column, shares: list[Column], alone: bool
         return True
     if not alone or trials.hint == "level" or len(whole) < 2:
         return False
-    if any((abs(x * whole - 100 * some) <= whole / 2).all() and x.max() > 10 for x in percentages):
+    if any(_is_share(x, some, whole) for x in percentages):
         return True  # percentages of the one, and not of the two together
     # Groups are planned to be of one size: a round one, unless they are many. Some may fall short.
     planned = whole.max() >= 10 and (len(whole) > 3 or whole.max() % 5 == 0)
@@ -66,10 +71,10 @@ def are_percentages(counts: list[Column], titles: str) -> bool:
 def ends_in_share(counts: list[Column]) -> bool:
     """Whether the last column is, in every row, one of the others as a percentage of them all."""
     *others, last = _numbers(counts)
-    if len(others) < 2 or len({*last}) < 2 or last.max() <= 10:
+    if len(others) < 2 or len({*last}) < 2:
         return False
     sizes = np.sum(others, axis=0)
-    return any((abs(last * sizes - 100 * x) <= sizes / 2).all() for x in others)
+    return any(_is_share(last, x, sizes) for x in others)
 
 
 def warning_words(titles: list[str], factors: list[Column]) -> str | None:

@@ -254,11 +254,8 @@ def _measure_flaws(counts: list[Column], data_set: bool) -> Flaws:
     for c in counts:
         parts = list(filter(_FRACTION.fullmatch, c.cells))
         if len(counts) > 1 and 2 * len(parts) > len(c.cells):
-            yield (
-                c,
-                f"holds numbers that are not whole, such as {min(parts)}; a test needs counts",
-                True,
-            )
+            what = f"holds numbers that are not whole, such as {min(parts)}; a test needs counts"
+            yield c, what, True
         running = c is counts[0] and len(counts) > 1 and steps(c.sample, 4)
         if running or c.named_measure or (data_set and not counts[-1].named_counts):
             yield c, _MEASURES, False

@@ -29,9 +29,9 @@ def _rivalled(options: list[Cutting], evidence: Evidence) -> Iterator[Line]:
     """Where another cutting, nearly as cheap, differs. A word to each cell needs the least lead."""
     cost, best = options[0]
     plain = all(len(cells) == len(line.words) for line, cells in best.items())
-    lead = SLIGHT if plain and not next(iter(best)).counts else 1.6
-    top = next(iter(best.values()))
-    if not evidence.padded and any(" " in cell.text for cell in top[1:]):
+    top = next(iter(best))
+    lead = SLIGHT if plain and not top.counts else 1.6
+    if not evidence.padded and any(" " in cell.text for cell in best[top][1:]):
         lead = 2.2  # only their spelling holds these headings together
     for more, rival in options:
         if plain and _is_two_minded(rival):

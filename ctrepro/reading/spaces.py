@@ -73,7 +73,8 @@ class Evidence:
     def __init__(self, top: Line, rows: list[Line], counts: int, names: list[str]) -> None:
         self.rows, self.names = rows, names
         self.counts = min([counts, *(x.counts for x in rows if x.counts >= max(counts - 2, 1))])
-        self.stems = _stems([row for row in rows if not TOTAL.fullmatch(row.words[0])])
+        body = [row for row in rows if not TOTAL.fullmatch(row.words[0])]
+        self.stems = _stems(body)
         if self.counts > 1 and all(self._follows_stem(row) for row in rows):
             self.counts -= 1
         counted = {b for row in rows for a, b in pairwise(row.words) if a[-1].isdecimal()}
@@ -94,14 +95,14 @@ class Evidence:
         }
         self.followers = Counter(lead for lead, _ in pairs)
         self.leaders = Counter(word for _, word in pairs)
-        self.grid = _grid([self._label(row) for row in rows])
         self.everywhere = set(rows[0].words).intersection(*(row.words for row in rows))
         self.inner = {row.words[0] for row in rows if row.indent > rows[0].indent}
         self.remarks = hint(top.words[-1]) == "remarks"
         self.long = any(hint(x) in ("counts", "n") for x in top.words[-1 - self.remarks :])
         self.justified = len({len(line.text) for line in (top, *rows)}) == 1  # as programs print
         self.padded = self.justified or any(line.padded for line in (top, *rows))
-        self.first_gap = self._first_gap(top)
+        self.grid = set() if self.padded else _grid([self._label(row) for row in rows])
+        self.first_gap = self._first_gap(top, body)
         # Where every count has room, one space seldom parts cells.
         first = int(self.first_gap <= 0)
         self.roomy = all(row.wide[k] for row in rows for k in self._before_counts(row)[first:])
@@ -112,10 +113,9 @@ class Evidence:
         labelled = self.counts == row.counts < len(row.words)
         return labelled and row.words[-row.counts - 1] in self.stems
 
-    def _first_gap(self, top: Line) -> float:
+    def _first_gap(self, top: Line, body: list[Line]) -> float:
         """How surely the first number is a count. If it may end the label, the headings decide."""
-        rows = [x for x in self.rows if 0 < self.counts == x.counts < len(x.words)]
-        rows = [row for row in rows if not TOTAL.fullmatch(row.words[0])]
+        rows = [x for x in body if 0 < self.counts == x.counts < len(x.words)]
         labels = [" ".join(row.words[: len(row.words) - row.counts + 1]) for row in rows]
         if labels and 2 * sum(bool(_OWN_NUMBER.search(x)) for x in labels) >= len(labels):
             return -FAIR - SLIGHT
@@ -182,8 +182,8 @@ class Evidence:
         scores = []
         for wide, (left, right) in zip(line.wide, pairwise(line.words), strict=True):
             score = by_spelling(left, right) + by_repeats(left, right, line.words) + bias
-            alone = hint(right) in ("counts", "n") or right == "Percent"
-            score += FAIR * (alone and right in line.words[-1 - self.remarks :])
+            if right in line.words[-1 - self.remarks :]:
+                score += FAIR * (hint(right) in ("counts", "n") or right == "Percent")
             score -= FAIR * (right in _KINDS and (left.istitle() or self.padded))
             score += FAIR * (left == "no" and "yes" in line.words)
             scores.append(CERTAIN if wide else score)
@@ -216,7 +216,7 @@ class Evidence:
                 score += FAIR
             else:
                 crosses = k in mixing and (label, k + 1 - self.serial) in self.grid
-                score += FAIR * (crosses and score > -FAIR and not self.padded)
+                score += FAIR * (crosses and score > -FAIR)
                 score += FAIR if k in mixing or right in self.inner else -SLIGHT
                 score += FAIR * ((left in self.ends) + (right in self.starts) - self.roomy)
             scores.append(score)

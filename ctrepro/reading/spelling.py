@@ -67,7 +67,6 @@ def unlike(one: str, other: str) -> float:
     levels = [x for x in (one, other) if x not in ("", "Percent") and not TOTAL.fullmatch(x)]
     cases = {(x[0].isupper(), x[0].islower()) for x in levels}
     if len(cases) < 2:
-        return FAIR * (
-            " " in one and len(other) == 1 and other.isalpha()
-        )  # as "Arm A" would be beside "B"
+        letter = len(other) == 1 and other.isalpha()
+        return FAIR * (letter and " " in one)  # as "B" would be beside "Arm A"
     return 0.5 if " " not in one + other else 1.5 if (False, False) in cases else 4
